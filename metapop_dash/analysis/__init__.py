@@ -1,0 +1,1 @@
+"""One question a file: a scenario goes in and a result comes out."""

@@ -1,0 +1,137 @@
+"""The studies' printed values and conclusions, each beside ours."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ..analysis.attractors import attractors
+from ..analysis.bifurcation import bifurcation
+from ..analysis.equilibrium import equilibrium
+from ..analysis.lyapunov import Lyapunov, lyapunov
+from ..analysis.results import strict
+from ..analysis.sweep import sweep
+from ..engine.supervision import checkpoint, supervised, supervisor
+from ..language import decimal, mark, tr
+from ..model.scenario import Scenario
+from ..version import __version__
+from . import data
+from .gallery import heading, phrase, scenario_of, variants
+
+AGREES, WITHIN_ERROR, DIFFERS = mark("agrees"), mark("within sampling error"), mark("differs")
+_LONG_RUN, _STUDY_RUN, _SAMPLES = 200_000, 1000, 200
+# Averaging a matrix product over the study's 1,000 steps leaves a bias of about 1/1000.
+_CYCLE_BIAS = 0.002
+_SYMBOLS = {"transverse": "L⊥", "parallel": "L∥"}
+Spec = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Check:
+    """`verdict` is "agrees", "within sampling error" or "differs"."""
+
+    study: str
+    item: str
+    printed: str
+    ours: str
+    verdict: str
+    reason: str
+    assumed: str | None
+
+
+@dataclass(frozen=True)
+class Verification:
+    checks: list[Check]
+    version: str = __version__
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(strict(self))
+
+
+def _number(result: Lyapunov, name: str) -> float:
+    return float(getattr(result, name) if name in _SYMBOLS else (result.by_group or {})[name])
+
+
+def _scatter(scenario: Scenario, name: str) -> float:
+    """The standard deviation of the study's own estimate, over slightly different starts."""
+    start = next(iter(scenario.groups.values())).starts[0]
+    path, short = f"{next(iter(scenario.groups))}.start[0]", scenario.with_values({"run.steps": _STUDY_RUN})
+    starts = start * (1 + 1e-3 * np.linspace(0, 1, _SAMPLES))
+    if name in _SYMBOLS:
+        return float(sweep(short, (path, starts))[name].std())
+    quick = short.with_values({"run.transient": 500})
+    return float(np.std([_number(lyapunov(quick.with_values({path: value})), name) for value in starts[::4]]))
+
+
+def _judged(scenario: Scenario, found: Lyapunov, name: str, printed: str) -> tuple[str, str]:
+    gap = abs(_number(found, name) - float(printed))
+    if gap <= 10.0 ** -len(printed.partition(".")[2]) / (1 if "." in printed else 100):
+        return AGREES, tr("Equal to the printed precision.")
+    if found.period is None:
+        spread = _scatter(scenario, name)
+        reason = tr("A 1,000-step average scatters by {spread}, and the gap is {times} times that.", spread=decimal(spread, ".2g"), times=decimal(gap / spread, ".1f"))
+        return (WITHIN_ERROR if gap <= 2.5 * spread else DIFFERS), reason
+    if name == "parallel" and gap <= _CYCLE_BIAS * float(printed):
+        return WITHIN_ERROR, tr("Ours is exact on the cycle; a 1,000-step average is off by about this much.")
+    return DIFFERS, tr("Ours is exact on a cycle of period {period}, so sampling does not explain the gap.", period=found.period)
+
+
+def _value_checks(spec: Spec) -> Iterator[Check]:
+    scenario = scenario_of(spec).with_values({"run.steps": _LONG_RUN})
+    found = lyapunov(scenario)
+    for name, printed in spec["printed"].items():
+        symbol = _SYMBOLS.get(name) or tr("factor of group {group}", group=name)
+        shown = phrase(printed) if "." in printed else f"≈ {printed}"
+        yield Check(spec["study"], f"{heading(spec)}: {symbol}", shown, decimal(_number(found, name), ".4f"), *_judged(scenario, found, name, printed), spec.get("assumed"))
+
+
+def _theorem_share(scenario: Scenario, spec: Spec, axes: dict[str, Any]) -> float:
+    """Among the points of a grid at which the theorem applies, the share with a stable equilibrium."""
+    (x, across), (y, up) = axes.values()
+    found = (equilibrium(scenario.with_values({x: a, y: b})) for a in across for b in up)
+    return float(np.mean([result.stable for result in found if result.theorem == spec["theorem"]]))
+
+
+def _measure(spec: Spec) -> float:
+    checkpoint()
+    scenario = scenario_of(spec)
+    axes: dict[str, Any] = {name: (spec[name][0], np.linspace(*spec[name][1:])) for name in "xy" if name in spec}
+    match spec["measure"]:
+        case "attractors":
+            return len(attractors(scenario).attractors)
+        case "period":
+            return lyapunov(scenario).period or 0
+        case "density":
+            return float(bifurcation(scenario, **axes)["density"].isel(site=-1).max())
+        case "theorem":
+            return _theorem_share(scenario, spec, axes)
+    grid = sweep(scenario, **axes, analysis=spec.get("analysis", "lyapunov"))
+    return float((grid[spec["measure"]] > spec["above"]).mean())
+
+
+def _holds(claim: Spec, cases: list[Spec], values: list[float]) -> bool:
+    if claim.get("falling"):
+        return all(a > b for a, b in pairwise(values))
+    return all(case.get("at_least", -np.inf) <= v <= case.get("at_most", np.inf) for case, v in zip(cases, values, strict=True))
+
+
+def _conclusion_check(spec: Spec) -> Check:
+    cases = variants(spec)
+    values = [_measure(case) for case in cases]
+    holds = values.index(max(values)) == spec["highest"] if "highest" in spec else _holds(spec, cases, values)
+    ours = "; ".join(f"{phrase(case.get('label', ''))}: {decimal(round(v, 2), 'g')}".lstrip(": ") for case, v in zip(cases, values, strict=True))
+    return Check(spec["study"], heading(spec), tr(spec.get("claim", "")) or tr("as stated"), ours, AGREES if holds else DIFFERS, tr(spec["text"]), spec.get("assumed"))
+
+
+def verify() -> Verification:
+    """Recompute every printed value and conclusion. No number here is stored."""
+    printed, checks, report = data("printed"), [], supervisor().progress
+    specs = [*printed["value"], *printed["conclusion"]]
+    for done, spec in enumerate(specs, 1):
+        with supervised(progress=lambda share: None):
+            checks += _value_checks(spec) if "printed" in spec else [_conclusion_check(spec)]
+        report(done / len(specs))
+    studies = list(data("studies"))
+    return Verification(sorted(checks, key=lambda check: studies.index(check.study)))

@@ -1,0 +1,144 @@
+"""What each command does."""
+
+import json
+import sys
+from argparse import Namespace
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .. import api, limits
+from ..analysis import network as networks
+from ..analysis.request import FUNCTIONS
+from ..analysis.results import notices_of
+from ..catalog import gallery
+from ..catalog import presets as catalog
+from ..catalog import verify as checks
+from ..engine.kernel_cache import kernels
+from ..errors import InputError, brief
+from ..files.results import Saveable, file_bytes, format_of, json_data, save
+from ..files.scenarios import as_toml
+from ..model.parameter import read_number
+from ..model.scenario import Scenario
+from . import summaries
+
+
+def _number(text: str, field: str) -> float:
+    try:
+        return int(text) if text.isascii() and text.isdecimal() and len(text) < 20 else read_number(text)
+    except InputError as error:
+        raise InputError(error.reason, field) from None
+
+
+def _assignment(text: str) -> tuple[str, Any]:
+    path, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"Write PATH=VALUE, such as local.r=3, not {brief(text)}.", "--set")
+    if path.strip() != "title":
+        with suppress(InputError):
+            return path.strip(), _number(value, path)
+        with suppress(ValueError, RecursionError):
+            return path.strip(), json.loads(value)
+    return path.strip(), value.strip()
+
+
+def _axis(text: str, flag: str) -> tuple[str, np.ndarray]:
+    path, _, span = text.rpartition("=")
+    if not path or span.count(":") != 2:
+        raise InputError(f"Write PATH=LO:HI:N, such as local.r=2:4:101, not {brief(text)}.", flag)
+    low, high, count = (_number(part, flag) for part in span.split(":"))
+    if not np.isfinite([low, high, count, high - low]).all() or count < 1 or count != round(count):
+        raise InputError("LO and HI must be finite, and N a whole number of at least 1.", flag)
+    limits.check(points=count)
+    return path.strip(), np.linspace(low, high, int(count))
+
+
+def _option(name: str, value: Any) -> Any:
+    if name == "box":
+        return [[_number(end, "--box") for end in pair.split(":")] for pair in value]
+    return _axis(value, f"--{name}") if name in ("x", "y") else value
+
+
+def _scenario(arguments: Namespace) -> Scenario:
+    values: dict[str, Any] = {}
+    for path, value in map(_assignment, arguments.set):
+        # The last assignment wins, also against a tied path between the two.
+        values.pop(path, None)
+        values[path] = value
+    return api.load(arguments.scenario).with_values(values)
+
+
+def _report(result: Saveable, notices: list[str], arguments: Namespace) -> None:
+    for notice in notices:
+        print(f"notice: {notice}", file=sys.stderr)
+    if arguments.out:
+        save(result, arguments.out)
+    if not arguments.json:
+        print(summaries.summary(result))
+        if arguments.out or isinstance(result, xr.Dataset):
+            print(f"Wrote {arguments.out}" if arguments.out else "Add --out FILE to keep the numbers.")
+    elif arguments.out and isinstance(result, xr.Dataset):
+        # The file has the large arrays.
+        small = result.drop_vars([name for name, variable in result.data_vars.items() if variable.size > 100_000])
+        print(json.dumps(json_data(small) | {"out": arguments.out, "sizes": dict(result.sizes)}, allow_nan=False))
+    else:
+        print(file_bytes(result, "json").decode())
+
+
+def analyse(arguments: Namespace) -> None:
+    if arguments.out:
+        format_of(Path(arguments.out))
+    given = {name: getattr(arguments, name) for name in arguments.options}
+    options = {name: _option(name, value) for name, value in given.items() if value is not None}
+    result = FUNCTIONS[arguments.command](_scenario(arguments), **options)
+    _report(result, notices_of(result), arguments)
+
+
+def network(arguments: Namespace) -> None:
+    lengths = {name: _number(text, f"--{name}") for name in ("distance", "cutoff") if (text := getattr(arguments, name))}
+    report = networks.network(arguments.file, arguments.source, arguments.normalise, **lengths)
+    _report(report, report.notices, arguments)
+
+
+def _list(titles: dict[str, str], key: str, arguments: Namespace) -> None:
+    listing = "\n".join(f"{name:<22} {title}" for name, title in titles.items())
+    print(json.dumps({key: titles}) if arguments.json else listing)
+
+
+def presets(arguments: Namespace) -> None:
+    if arguments.name is None:
+        _list(catalog.presets(), "presets", arguments)
+    else:
+        scenario = catalog.preset(arguments.name)
+        print(json.dumps(scenario.to_dict()) if arguments.json else as_toml(scenario).rstrip())
+
+
+def figure(arguments: Namespace) -> None:
+    if arguments.name is None:
+        _list({name: entry.title for name, entry in gallery.entries().items()}, "figures", arguments)
+        return
+    entry = gallery.entry(arguments.name)
+    if not arguments.out:
+        raise InputError("Name the file to write, such as --out figure.pdf.", "--out")
+    api.figure(entry.name, arguments.out, resolution=arguments.resolution, workers=arguments.workers)
+    about = {"figure": entry.name, "title": entry.title, "see": entry.see, "assumed": entry.spec.get("assumed"), "out": arguments.out}
+    assumed = f"Assumed: {about['assumed']}\n" if about["assumed"] else ""
+    print(json.dumps(about) if arguments.json else f"{entry.title}\n{entry.see}\n{assumed}Wrote {arguments.out}")
+
+
+def verify(arguments: Namespace) -> None:
+    found = checks.verify()
+    print(json.dumps(found.to_dict()) if arguments.json else summaries.verification(found))
+
+
+def compile_kernels(arguments: Namespace) -> None:
+    print(f"Kernels ready: {', '.join(kernels())}")
+
+
+def serve(arguments: Namespace) -> None:
+    from ..dashboard.server import serve as start
+
+    start(arguments.host, arguments.port)

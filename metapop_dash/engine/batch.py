@@ -1,0 +1,130 @@
+"""A scenario as the engines see it: one structure, and numbers for many parameter points.
+
+A state is an array [component, site, point].
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..model.dynamics import Migration, Setting
+from ..model.expression import Formula
+from ..model.networks import TwoScale
+from ..model.paths import Cell, Keys
+from ..model.scenario import Scenario
+from ..model.synchrony import Synchrony, synchrony_of
+from ..model.wiring import Stage, Wiring, wiring_of
+
+_CONSTANT_LAW = Migration.model_validate({"law": "constant", "mu": 0}).formula
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A formula, and the rows of the batch's values that hold its parameters."""
+
+    formula: Formula
+    rows: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`growth` is indexed [group], and `leaving` [stage][component][group]."""
+
+    wiring: Wiring
+    whole: bool
+    stages: tuple[Stage, ...]
+    growth: tuple[Rule, ...]
+    leaving: tuple[tuple[tuple[Rule, ...], ...], ...]
+
+    @property
+    def group_of(self) -> Ints:
+        return self.wiring.group_of if self.whole else np.arange(len(self.growth))
+
+
+@dataclass(frozen=True)
+class Batch:
+    layout: Layout
+    values: Floats
+    start: Floats
+
+    @property
+    def points(self) -> int:
+        return int(self.start.shape[-1])
+
+    def take(self, points: Ints) -> Batch:
+        return Batch(self.layout, self.values.take(points, -1), self.start.take(points, -1))
+
+    def starting_at(self, start: Floats) -> Batch:
+        return replace(self, start=start)
+
+
+def synchrony(scenario: Scenario) -> Synchrony:
+    return synchrony_of(wiring_of(scenario), list(scenario.groups))
+
+
+class _Values:
+    """Collects one row for each number: the swept values, or else the scenario's own."""
+
+    def __init__(self, swept: Mapping[Cell, Floats]) -> None:
+        self.swept = swept
+        self.rows: list[Floats | float] = []
+
+    def add(self, keys: Keys, held: float | tuple[float, ...], index: int = 0) -> int:
+        own = held[index] if isinstance(held, tuple) else held
+        self.rows.append(self.swept.get((keys, index), own))
+        return len(self.rows) - 1
+
+    def spread(self, keys: Keys, settings: list[Setting]) -> tuple[int, ...]:
+        return tuple(
+            self.add((*keys, *s.keys), s.value, index)
+            for s in settings
+            for index in range(np.size(s.value))
+        )
+
+    def of_component(self, keys: Keys, settings: list[Setting], index: int) -> tuple[int, ...]:
+        return tuple(self.add((*keys, *s.keys), s.value, index) for s in settings)
+
+    def array(self, points: int) -> Floats:
+        table = np.empty((len(self.rows), points))
+        for row, value in zip(table, self.rows, strict=True):
+            row[:] = value
+        return table
+
+
+def _leaving(scenario: Scenario, stage: Stage, component: int, values: _Values) -> tuple[Rule, ...]:
+    if stage.short_range:
+        assert isinstance(scenario.network, TwoScale)
+        row = values.add(("network", "short_range"), scenario.network.short_range, component)
+        return (Rule(_CONSTANT_LAW, (row,)),) * len(scenario.groups)
+    return tuple(
+        Rule(g.migration.formula, values.of_component(("groups", name, "migration"), g.migration.settings, component))
+        for name, g in scenario.groups.items()
+    )
+
+
+def make_batch(
+    scenario: Scenario, whole: bool = False, swept: Mapping[Cell, Floats] | None = None, points: int = 1
+) -> Batch:
+    """The whole network from its perturbed start, or else the quotient with one site a group."""
+    wiring, values = wiring_of(scenario), _Values(swept or {})
+    components, groups = range(wiring.components), scenario.groups.items()
+    short_range = np.any(getattr(scenario.network, "short_range", 0)) or any(
+        keys == ("network", "short_range") for keys, _ in values.swept
+    )
+    every_stage = wiring.stages if whole else synchrony(scenario).quotient
+    stages = tuple(stage for stage in every_stage if short_range or not stage.short_range)
+    growth = tuple(
+        Rule(g.local.formula, values.spread(("groups", name, "local"), g.local.settings)) for name, g in groups
+    )
+    leaving = tuple(tuple(_leaving(scenario, stage, q, values) for q in components) for stage in stages)
+    start_rows = [[values.add(("groups", name, "start"), g.start, q) for name, g in groups] for q in components]
+    layout, table = Layout(wiring, whole, stages, growth, leaving), values.array(points)
+    start = table[np.array(start_rows)[:, layout.group_of]]
+    if whole:
+        noise = np.random.default_rng(scenario.run.seed).random(start.shape[1::-1]).T
+        start += scenario.run.perturbation * noise[..., None]
+    return Batch(layout, table, np.ascontiguousarray(start))

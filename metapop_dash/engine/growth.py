@@ -1,0 +1,147 @@
+"""Growth rates of tangent systems: exact on a cycle, and otherwise an average with its error."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..model.scenario import Run
+from .batch import Batch
+from .cycles import dimension, exact_exponents
+from .interface import Engine
+from .orbits import LONGEST_PERIOD, SHORT_WINDOW, Orbit, cycle_at, in_calls, nudged, settle
+from .tangent import Tangent, own_tangent
+
+# The error comes from the scatter of this many consecutive stretches (batch means).
+STRETCHES = 20
+# A cycle whose exponent is above rounding repels.
+REPELLING = 1e-9
+
+
+@dataclass
+class Growth:
+    """`exponents` and `errors` are [exponent, block, point], with the tangents' blocks in turn."""
+
+    exponents: Floats
+    errors: Floats
+    orbit: Orbit
+    restarted: Bools
+
+
+def alignment_steps(tangents: Sequence[Tangent], components: int, run: Run) -> int:
+    """The end of the transient, in which vectors turn toward their growing directions."""
+    widest = max(dimension(tangent, components) for tangent in tangents)
+    return min(run.transient, 100 if widest <= 2 else 300 if widest <= 16 else 2000)
+
+
+def _first_vectors(tangent: Tangent, components: int, count: int) -> Floats:
+    """Generic vectors of length 1, the same for every point."""
+    vectors = np.random.default_rng(0).standard_normal((count, components, tangent.sites))
+    if tangent.centre is not None:
+        vectors = np.array([[tangent.centre @ part for part in vector] for vector in vectors])
+    if count > 1:
+        return np.linalg.qr(vectors.reshape(count, -1).T)[0].T.reshape(*vectors.shape, 1)
+    lengths = np.sqrt(np.add.reduceat((vectors**2).sum(axis=(0, 1)), tangent.bounds[:-1]))
+    return np.asarray(vectors / np.repeat(lengths, tangent.sizes))[..., None]
+
+
+def stretches(
+    engine: Engine, batch: Batch, tangent: Tangent, state: Floats, alignment: int, lengths: Ints, count: int = 1
+) -> Iterator[tuple[Floats, Floats]]:
+    """After the alignment, the state and the logarithmic growth at the end of each stretch."""
+    first = _first_vectors(tangent, len(state), count)
+    vectors = np.repeat(first, batch.points, axis=-1)
+    for index, length in enumerate((alignment, *lengths)):
+        total = np.zeros((count, tangent.blocks, batch.points))
+        for portion in in_calls(int(length)):
+            state, vectors, logs = engine.carry(batch, tangent, state, vectors, portion, count > 1)
+            total += logs
+        if index:
+            yield state, total
+        else:
+            # A vector that met a critical point in the transient starts afresh.
+            dead = np.repeat(np.isneginf(total).any(axis=0), tangent.sizes, axis=0)
+            vectors = np.where(dead, first, vectors)
+
+
+def stretch_lengths(steps: int, count: int = STRETCHES) -> Ints:
+    count = min(count, steps)
+    return np.diff(np.arange(count + 1) * steps // count)
+
+
+@np.errstate(invalid="ignore", divide="ignore")
+def mean_and_error(totals: Sequence[Floats], lengths: Ints) -> tuple[Floats, Floats]:
+    # Python's sum adds in one order whatever the number of points; numpy's does not.
+    steps = int(lengths.sum())
+    mean = np.asarray(sum(totals)) / steps
+    scatter = sum((total - mean * n) ** 2 / n for total, n in zip(totals, lengths, strict=True))
+    error = np.sqrt(scatter / np.float64((len(lengths) - 1) * steps))
+    return mean, np.where(np.isneginf(mean), 0, error if len(lengths) > 1 else np.nan)
+
+
+def _adopt_late_cycles(engine: Engine, batch: Batch, orbit: Orbit, leading: Floats) -> Orbit:
+    """Find points that settled while being measured, and long cycles. Returns just those."""
+    late = Orbit(orbit.state, np.zeros_like(orbit.period))
+    for window, likely in ((SHORT_WINDOW, True), (LONGEST_PERIOD, leading < 1e-3)):
+        points = np.flatnonzero((orbit.period == 0) & ~orbit.diverged & likely)
+        if len(points):
+            found = cycle_at(engine, batch.take(points), orbit.state[..., points], window)
+            orbit.state[..., points] = found.state
+            orbit.period[points] = late.period[points] = found.period
+    return late
+
+
+def _measure_once(engine: Engine, batch: Batch, tangents: Sequence[Tangent], run: Run, count: int) -> Growth:
+    alignment, lengths = alignment_steps(tangents, len(batch.start), run), stretch_lengths(run.steps)
+    orbit = settle(engine, batch, run.transient - alignment)
+    exponents = [exact_exponents(engine, batch, tangent, orbit, count) for tangent in tangents]
+    errors = [np.zeros_like(part) for part in exponents]
+    settled, finite = orbit.state.copy(), ~orbit.diverged
+    for tangent, exponent, error in zip(tangents, exponents, errors, strict=True):
+        if len(points := np.flatnonzero(finite & np.isnan(exponent).any(axis=(0, 1)))):
+            parts = list(stretches(engine, batch.take(points), tangent, settled[..., points], alignment, lengths, count))
+            exponent[..., points], error[..., points] = mean_and_error([total for _, total in parts], lengths)
+            orbit.state[..., points] = parts[-1][0]
+    late = _adopt_late_cycles(engine, batch, orbit, exponents[0][0, 0])
+    for tangent, exponent, error in zip(tangents, exponents, errors, strict=True):
+        exact = exact_exponents(engine, batch, tangent, late, count)
+        known = ~np.isnan(exact).any(axis=(0, 1))
+        exponent[..., known], error[..., known] = exact[..., known], 0
+    growth = Growth(np.concatenate(exponents, 1), np.concatenate(errors, 1), orbit, np.zeros(batch.points, bool))
+    growth.exponents[..., orbit.diverged] = growth.errors[..., orbit.diverged] = np.nan
+    return growth
+
+
+def _resting_by_luck(batch: Batch, orbit: Orbit, leading: Floats) -> Ints:
+    return np.flatnonzero((orbit.period > 0) & (leading > REPELLING) & batch.start.any(axis=(0, 1)))
+
+
+def _nudged_batch(batch: Batch, points: Ints) -> Batch:
+    return batch.take(points).starting_at(nudged(batch.start[..., points]))
+
+
+def measure(engine: Engine, batch: Batch, tangents: Sequence[Tangent], run: Run, count: int = 1) -> Growth:
+    """The first block of the first tangent must be the batch's own Jacobian.
+
+    A point that rests on a repelling cycle is run again from a nudged start.
+    """
+    growth = _measure_once(engine, batch, tangents, run, count)
+    if len(points := _resting_by_luck(batch, growth.orbit, growth.exponents[0, 0])):
+        again = _measure_once(engine, _nudged_batch(batch, points), tangents, run, count)
+        growth.exponents[..., points], growth.errors[..., points] = again.exponents, again.errors
+        growth.orbit.state[..., points], growth.orbit.period[points] = again.orbit.state, again.orbit.period
+        growth.restarted[points] = True
+    return growth
+
+
+def attracted(engine: Engine, batch: Batch, transient: int) -> tuple[Orbit, Bools]:
+    """The orbit after its transient, and which points had to be restarted off a repelling cycle."""
+    orbit, restarted = settle(engine, batch, transient), np.zeros(batch.points, bool)
+    leading = exact_exponents(engine, batch, own_tangent(batch.layout), orbit)[0, 0]
+    if len(points := _resting_by_luck(batch, orbit, leading)):
+        again = settle(engine, _nudged_batch(batch, points), transient)
+        orbit.state[..., points], orbit.period[points], restarted[points] = again.state, again.period, True
+    return orbit, restarted

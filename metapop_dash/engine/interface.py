@@ -1,0 +1,44 @@
+"""What an engine does. Everything else is written once, on top of these three operations."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from ..arrays import Floats, Ints
+from .batch import Batch
+from .tangent import Tangent
+
+# A density that stays this small, beside the largest or outright, and shrinks, is on its way to 0.
+NEGLIGIBLE_SHARE = 1e-15
+NEGLIGIBLE_DENSITY = 1e-30
+
+
+@dataclass(frozen=True)
+class Shocks:
+    """Factors [step, site, point] applied after migration, and then the threshold."""
+
+    factors: Floats
+    threshold: float
+
+
+class Engine(Protocol):
+    """No operation changes its arguments. A point's result never depends on the other points."""
+
+    def advance(
+        self, batch: Batch, state: Floats, steps: int | Ints, shocks: Shocks | None = None, record: Floats | None = None
+    ) -> Floats:
+        """The state after `steps`, which may differ by point. Step t is written to record[t]."""
+
+    def recur(self, batch: Batch, state: Floats, window: int, tolerance: float) -> tuple[Floats, Ints]:
+        """The first step within the window at which each point returns to `state`, or 0.
+
+        Also the state after the window, which holds only for points that did not return.
+        """
+
+    def carry(
+        self, batch: Batch, tangent: Tangent, state: Floats, vectors: Floats, steps: int | Ints, orthogonal: bool = False
+    ) -> tuple[Floats, Floats, Floats]:
+        """Carry vectors [vector, component, tangent site, point] along the orbit.
+
+        Returns the state, the vectors with each block scaled to length 1, and the logarithm
+        of each scale as [vector, block, point]. `orthogonal` needs a tangent of one block.
+        """

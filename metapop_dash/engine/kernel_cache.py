@@ -1,0 +1,90 @@
+"""Compile the kernels once, and keep them on disk between runs.
+
+numba trusts its cache files and needs to write beside them. So it works in a private temporary
+folder, and the lasting copy is one zip file: checksummed, replaced atomically, and fine to read
+from a read-only disk.
+"""
+
+import hashlib
+import io
+import sys
+import tempfile
+import threading
+import zipfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ..storage import cache_folder, written_whole
+
+_lock = threading.Lock()
+_kernels: dict[str, Any] = {}
+
+
+def _archive() -> Path:
+    import llvmlite.binding as llvm
+    import numba
+
+    here = Path(__file__).parent
+    digest = hashlib.sha256(f"{sys.version} {numba.__version__} {llvm.get_host_cpu_name()} {here}".encode())
+    for name in ("kernels.py", "interface.py", "formula_compiler.py"):
+        digest.update((here / name).read_bytes())
+    return cache_folder() / "kernels" / f"{digest.hexdigest()[:24]}.zip"
+
+
+def _compile(folder: str | None) -> dict[str, Any]:
+    import numba
+
+    from .kernels import SIGNATURES
+
+    before = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+    numba.config.CACHE_DIR = folder or before  # type: ignore[attr-defined]
+    try:
+        options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "cache": bool(folder)}
+        return {f.__name__: numba.njit(signature, **options)(f) for f, signature in SIGNATURES.items()}
+    finally:
+        numba.config.CACHE_DIR = before  # type: ignore[attr-defined]
+
+
+def _unpack(archive: Path, folder: str) -> None:
+    # A damaged zip fails in many ways, and each means only that we compile again.
+    with suppress(Exception), zipfile.ZipFile(archive) as stored:
+        if stored.testzip() is None:
+            stored.extractall(folder)
+
+
+def _pack(folder: Path, archive: Path) -> None:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as stored:
+        for file in folder.rglob("*.nb?"):
+            stored.write(file, file.relative_to(folder))
+    with suppress(OSError):
+        archive.parent.mkdir(parents=True, exist_ok=True)
+        with written_whole(archive) as draft:
+            draft.write_bytes(packed.getvalue())
+
+
+def _build() -> dict[str, Any]:
+    archive = _archive()
+    try:
+        with tempfile.TemporaryDirectory(prefix="metapop-dash-") as folder:
+            _unpack(archive, folder)
+            built = _compile(folder)
+            if any(kernel.stats.cache_misses for kernel in built.values()):
+                _pack(Path(folder), archive)
+            return built
+    except OSError:
+        return _compile(None)
+
+
+def kernels() -> dict[str, Any]:
+    """The compiled kernels by name; the first call waits for them."""
+    if not _kernels:
+        with _lock:
+            if not _kernels:
+                _kernels.update(_build())
+    return _kernels
+
+
+def ready() -> bool:
+    return bool(_kernels)

@@ -1,0 +1,164 @@
+"""The numpy engine: the definition of the model, vectorized over parameter points."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from scipy.special import expit
+
+from ..arrays import Floats, Ints
+from ..model.expression import Formula, Node, ordered
+from .batch import Batch, Rule
+from .interface import NEGLIGIBLE_DENSITY, NEGLIGIBLE_SHARE, Shocks
+from .tangent import Tangent
+
+_OPERATIONS: dict[str, Callable[..., Any]] = {
+    "add": np.add, "sub": np.subtract, "mul": np.multiply, "div": np.divide, "neg": np.negative,
+    "pow": np.power, "min": np.minimum, "max": np.maximum, "where": np.where,
+    "lt": np.less, "le": np.less_equal, "gt": np.greater, "ge": np.greater_equal, "eq": np.equal,
+    "ne": np.not_equal, "and": np.logical_and, "or": np.logical_or,
+    "asin": np.arcsin, "acos": np.arccos, "atan": np.arctan, "falling": lambda z: expit(-z),
+}  # fmt: skip
+_ordered = lru_cache(maxsize=256)(ordered)
+
+
+def evaluate(roots: Sequence[Node], symbols: dict[str, Any]) -> list[Any]:
+    known: dict[Node, Any] = {}
+    for node in _ordered(*roots):
+        if node.args:
+            operation = _OPERATIONS.get(node.op) or getattr(np, node.op)
+            known[node] = operation(*[known[argument] for argument in node.args])
+        else:
+            known[node] = symbols[node.name] if node.name else node.value
+    return [known[root] for root in roots]
+
+
+class _Law:
+    """One rule for each group, applied to all sites."""
+
+    def __init__(self, rules: Sequence[Rule], batch: Batch) -> None:
+        group_of = batch.layout.group_of
+        self.parts: list[tuple[Formula, Any, dict[str, Floats]]] = []
+        for formula in dict.fromkeys(rule.formula for rule in rules):
+            sites = np.flatnonzero(np.array([rule.formula == formula for rule in rules])[group_of])
+            rows = np.array([rules[group].rows for group in group_of[sites]], int).T
+            symbols = dict(zip(formula.parameters, batch.values[rows], strict=True))
+            self.parts.append((formula, slice(None) if len(sites) == len(group_of) else sites, symbols))
+
+    def __call__(self, state: Floats, slopes: bool) -> Floats:
+        """The values, followed by the Jacobian row by row if `slopes`."""
+        size = len(state)
+        result = np.empty((size + slopes * size**2, *state.shape[1:]))
+        for formula, sites, symbols in self.parts:
+            roots = formula.values + formula.jacobian if slopes else formula.values
+            densities = dict(zip(formula.variables, state[:, sites], strict=True))
+            for row, value in enumerate(evaluate(roots, symbols | densities)):
+                result[row, sites] = value
+        return result
+
+
+class _Generation:
+    """Growth, then each migration stage."""
+
+    def __init__(self, batch: Batch, tangent: Tangent | None = None) -> None:
+        self.stages, self.tangent = batch.layout.stages, tangent
+        self.growth = _Law(batch.layout.growth, batch)
+        self.leaving = [[_Law(rules, batch) for rules in stage] for stage in batch.layout.leaving]
+
+    def step(self, state: Floats) -> Floats:
+        state = self.growth(state, False)
+        for stage, laws in zip(self.stages, self.leaving, strict=True):
+            for y, links, law in zip(state, stage.links, laws, strict=True):
+                flow = law(y[None], False)[0]
+                y[:] = y - flow + links @ flow
+        return state
+
+    def step_with(self, state: Floats, vectors: Floats) -> tuple[Floats, Floats]:
+        """Here the vectors are [component, tangent site, vector, point]."""
+        tangent, size = self.tangent, len(state)
+        assert tangent is not None
+        grown = self.growth(state, True)
+        state, jacobian = grown[:size], grown[size:, tangent.source].reshape(size, size, tangent.sites, 1, -1)
+        vectors = np.array([sum(slope * v for slope, v in zip(row, vectors, strict=True)) for row in jacobian])
+        for stage, laws, across in zip(self.stages, self.leaving, tangent.stages, strict=True):
+            for q, (y, v) in enumerate(zip(state, vectors, strict=True)):
+                flow, slope = laws[q](y[None], True)
+                y[:] = y - flow + stage.links[q] @ flow
+                moved = slope[tangent.source, None] * v
+                v[:] = v - moved + (across[q] @ moved.reshape(len(v), -1)).reshape(v.shape)
+        if tangent.centre is not None:
+            for v in vectors:
+                v[:] = (tangent.centre @ v.reshape(len(v), -1)).reshape(v.shape)
+        return state, vectors
+
+
+@np.errstate(all="ignore")
+def advance(
+    batch: Batch, state: Floats, steps: int | Ints, shocks: Shocks | None = None, record: Floats | None = None
+) -> Floats:
+    generation, final = _Generation(batch), state.copy()
+    stops = set(np.ravel(steps).tolist())
+    for t in range(max(stops, default=0)):
+        state = generation.step(state)
+        if shocks is not None:
+            state *= shocks.factors[t]
+            if shocks.threshold > 0:
+                state[state < shocks.threshold] = 0
+        if record is not None:
+            record[t] = state
+        if t + 1 in stops:
+            final = np.where(steps == t + 1, state, final)
+    return final
+
+
+@np.errstate(all="ignore")
+def recur(batch: Batch, state: Floats, window: int, tolerance: float) -> tuple[Floats, Ints]:
+    generation, origin = _Generation(batch), state
+    size = peak = np.abs(origin)
+    floor = np.maximum(NEGLIGIBLE_SHARE * size.max(axis=(0, 1)), NEGLIGIBLE_DENSITY)
+    period = np.zeros(batch.points, np.int64)
+    for t in range(1, window + 1):
+        state = generation.step(state)
+        peak = np.maximum(peak, np.abs(state))
+        vanishing = (peak <= floor) & (np.abs(state) <= size)
+        back = (vanishing | (np.abs(state - origin) <= tolerance * size)).all(axis=(0, 1))
+        period[back & (period == 0)] = t
+        if period.all():
+            break
+    return state, period
+
+
+def _normalised(vectors: Floats, tangent: Tangent) -> tuple[Floats, Floats]:
+    starts = tangent.bounds[:-1]
+    # Dividing by the largest entry first keeps the squares from underflowing.
+    largest = np.maximum.reduceat(np.abs(vectors).max(axis=0), starts)
+    vectors = vectors / np.repeat(np.where(largest > 0, largest, 1), tangent.sizes, axis=0)
+    length = np.sqrt(np.add.reduceat(sum(v * v for v in vectors), starts))
+    vectors /= np.repeat(np.where(length > 0, length, 1), tangent.sizes, axis=0)
+    return vectors, np.log(largest) + np.log(length)
+
+
+def _orthonormalised(vectors: Floats) -> tuple[Floats, Floats]:
+    columns = np.moveaxis(vectors.reshape(-1, *vectors.shape[2:]), -1, 0)
+    basis, triangle = np.linalg.qr(columns)
+    lengths = np.abs(np.diagonal(triangle, axis1=1, axis2=2))
+    return np.moveaxis(basis, 0, -1).reshape(vectors.shape), np.log(lengths).T[None]
+
+
+@np.errstate(all="ignore")
+def carry(
+    batch: Batch, tangent: Tangent, state: Floats, vectors: Floats, steps: int | Ints, orthogonal: bool = False
+) -> tuple[Floats, Floats, Floats]:
+    generation, stops = _Generation(batch, tangent), set(np.ravel(steps).tolist())
+    vectors = np.moveaxis(vectors, 0, 2)
+    logs = np.zeros((tangent.blocks, *vectors.shape[2:]))
+    final = [state, vectors, logs]
+    for t in range(max(stops, default=0)):
+        state, vectors = generation.step_with(state, vectors)
+        vectors, growth = _orthonormalised(vectors) if orthogonal else _normalised(vectors, tangent)
+        logs = logs + growth
+        if t + 1 in stops:
+            now = (state, vectors, logs)
+            final = [np.where(steps == t + 1, new, old) for new, old in zip(now, final, strict=True)]
+    return final[0], np.moveaxis(final[1], 2, 0), np.moveaxis(final[2], 1, 0)

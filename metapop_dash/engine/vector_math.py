@@ -1,0 +1,150 @@
+"""Arithmetic on vectors of float64, as LLVM instructions.
+
+numba's wheels have no vector exp or log, so they are written out here. Every lane does the same
+operations at every vector width, which makes results independent of how points are tiled.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from llvmlite import ir
+
+Value = Any
+_DOUBLE, _INTEGER = ir.DoubleType(), ir.IntType(64)
+
+# ln 2 in two parts; the first has few enough digits that its multiples are exact.
+_LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10
+# Adding this rounds to a whole number k and leaves k + 2·1023 in the low bits.
+_ROUNDER = 1.5 * 2.0**52 + 2046
+# Chebyshev fit of (e^r − 1 − r)/r² on |r| ≤ ln 2 / 2, lowest power first.
+_EXP_SERIES = (
+    0.5000000000000001, 0.16666666666666669, 0.041666666666624136, 0.008333333333330063,
+    0.001388888891720967, 0.00019841269863050506, 2.4801521302241082e-05, 2.7557268464831627e-06,
+    2.7620085455018414e-07, 2.510038319586702e-08,
+)  # fmt: skip
+_LOG_SERIES = tuple(2 / (2 * k + 3) for k in range(10))
+_SQRT_HALF_BITS, _ONE_BITS = 0x3FE6A09E667F3BCD, 0x3FF0000000000000
+_BINARY = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv", "and": "and_", "or": "or_"}
+_COMPARISONS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}
+
+
+class VectorMath:
+    def __init__(self, builder: ir.IRBuilder, width: int) -> None:
+        self.builder, self.width = builder, width
+        self.floats, self.integers = ir.VectorType(_DOUBLE, width), ir.VectorType(_INTEGER, width)
+
+    def number(self, value: float) -> Value:
+        return ir.Constant(self.floats, [float(value)] * self.width)
+
+    def apply(self, op: str, args: Sequence[Value]) -> Value:
+        b = self.builder
+        if op in _BINARY:
+            return getattr(b, _BINARY[op])(*args)
+        if op in _COMPARISONS:
+            return b.fcmp_ordered(_COMPARISONS[op], *args)
+        match op:
+            case "ne":
+                return b.fcmp_unordered("!=", *args)
+            case "neg":
+                return b.fneg(*args)
+            case "where":
+                return b.select(*args)
+            case "abs" | "sqrt":
+                return self._intrinsic("fabs" if op == "abs" else op, *args)
+            case "min" | "max":
+                first = b.fcmp_ordered("<" if op == "min" else ">", *args)
+                return b.select(b.or_(first, b.fcmp_unordered("uno", args[0], args[0])), *args)
+            case "falling":
+                return b.fdiv(self.number(1), b.fadd(self.number(1), self.exp(*args)))
+            case "exp" | "expm1" | "log" | "pow":
+                return getattr(self, op)(*args)
+        return self._by_lane(op, *args)
+
+    def _declared(self, name: str, kind: ir.Type, arity: int) -> ir.Function:
+        module = self.builder.module
+        return module.globals.get(name) or ir.Function(module, ir.FunctionType(kind, [kind] * arity), name)
+
+    def _intrinsic(self, name: str, *args: Value) -> Value:
+        return self.builder.call(self._declared(f"llvm.{name}.v{self.width}f64", self.floats, len(args)), args)
+
+    def _by_lane(self, name: str, x: Value) -> Value:
+        """The C library's function, for the trigonometric ones."""
+        b, function, result = self.builder, self._declared(name, _DOUBLE, 1), x
+        for lane in map(ir.IntType(32), range(self.width)):
+            result = b.insert_element(result, b.call(function, [b.extract_element(x, lane)]), lane)
+        return result
+
+    def _whole(self, value: int) -> Value:
+        return ir.Constant(self.integers, [value] * self.width)
+
+    def _fma(self, a: Value, b: Value, c: Value) -> Value:
+        return self._intrinsic("fmuladd", a, b, c)
+
+    def _is(self, x: Value, relation: str, bound: float) -> Value:
+        return self.builder.fcmp_ordered(relation, x, self.number(bound))
+
+    def _polynomial(self, x: Value, coefficients: Sequence[float]) -> Value:
+        """Estrin's scheme, whose short chains keep the multipliers busy."""
+        terms = [self.number(c) for c in coefficients]
+        while len(terms) > 1:
+            paired = [self._fma(high, x, low) for low, high in zip(terms[::2], terms[1::2], strict=False)]
+            terms, x = paired + terms[2 * len(paired) :], self.builder.fmul(x, x)
+        return terms[0]
+
+    def _reduced(self, x: Value) -> tuple[Value, Value, Value]:
+        """q, s and t with e^x = (1 + q)·s·t. Two powers of 2 let it overflow and underflow."""
+        b, number = self.builder, self.number
+        x = b.select(self._is(x, ">", 710), number(710), x)
+        x = b.select(self._is(x, "<", -746), number(-746), x)
+        rounded = self._fma(x, number(1 / math.log(2)), number(_ROUNDER))
+        k = b.fsub(rounded, number(_ROUNDER))
+        r = self._fma(k, number(-_LN2_LOW), self._fma(k, number(-_LN2_HIGH), x))
+        q = self._fma(b.fmul(r, r), self._polynomial(r, _EXP_SERIES), r)
+        bits = b.bitcast(rounded, self.integers)
+        half = b.lshr(bits, self._whole(1))
+        s, t = (b.bitcast(b.shl(part, self._whole(52)), self.floats) for part in (half, b.sub(bits, half)))
+        return q, s, t
+
+    def exp(self, x: Value) -> Value:
+        q, s, t = self._reduced(x)
+        return self.builder.fmul(self._fma(q, s, s), t)
+
+    def expm1(self, x: Value) -> Value:
+        b = self.builder
+        q, s, t = self._reduced(x)
+        scale = b.fmul(s, t)
+        moderate = self._fma(q, scale, b.fsub(scale, self.number(1)))
+        return b.select(self._is(x, ">", 40), b.fmul(self._fma(q, s, s), t), moderate)
+
+    def log(self, x: Value) -> Value:
+        """x = 2^k·(1 + f) with 1 + f within √2 of 1, and log(1 + f) = 2·atanh(f/(2 + f))."""
+        b, number, whole = self.builder, self.number, self._whole
+        subnormal = self._is(x, "<", 2.0**-1022)
+        normal = b.select(subnormal, b.fmul(x, number(2.0**54)), x)
+        bits = b.add(b.bitcast(normal, self.integers), whole(_ONE_BITS - _SQRT_HALF_BITS))
+        biased = b.bitcast(b.or_(b.lshr(bits, whole(52)), whole(0x4330000000000000)), self.floats)
+        k = b.fsub(biased, b.select(subnormal, number(2.0**52 + 1023 + 54), number(2.0**52 + 1023)))
+        mantissa = b.add(b.and_(bits, whole(2**52 - 1)), whole(_SQRT_HALF_BITS))
+        f = b.fsub(b.bitcast(mantissa, self.floats), number(1))
+        s = b.fdiv(f, b.fadd(f, number(2)))
+        z = b.fmul(s, s)
+        small = self._fma(s, self._fma(z, self._polynomial(z, _LOG_SERIES), b.fneg(f)), b.fmul(k, number(_LN2_LOW)))
+        result = self._fma(k, number(_LN2_HIGH), b.fadd(f, small))
+        result = b.select(self._is(x, "==", math.inf), x, result)
+        outside = b.select(self._is(x, "==", 0), number(-math.inf), number(math.nan))
+        return b.select(self._is(x, ">", 0), result, outside)
+
+    def pow(self, base: Value, exponent: Value) -> Value:
+        b, number = self.builder, self.number
+
+        def is_whole(x: Value) -> Value:
+            return b.fcmp_ordered("==", self._intrinsic("floor", x), x)
+
+        size = self.exp(b.fmul(exponent, self.log(self._intrinsic("fabs", base))))
+        odd = b.select(is_whole(exponent), b.fneg(size), number(math.nan))
+        signed = b.select(is_whole(b.fmul(exponent, number(0.5))), size, odd)
+        trivial = b.or_(self._is(exponent, "==", 0), self._is(base, "==", 1))
+        return b.select(trivial, number(1), b.select(self._is(base, "<", 0), signed, size))

@@ -1,0 +1,134 @@
+"""A description of a figure that does not depend on who draws it. All its text is plain text."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats
+
+
+@dataclass(frozen=True)
+class Scale:
+    """With `names`, the values are indices into them and into `colours`."""
+
+    label: str
+    colours: tuple[str, ...]
+    low: float
+    high: float
+    names: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Heat:
+    """z[y, x] at the centres x and y; NaN is left blank. `values` replaces z in the readout."""
+
+    x: Floats
+    y: Floats
+    z: np.ndarray
+    scale: Scale
+    bar: bool = True
+    values: np.ndarray | None = None
+
+
+@dataclass(frozen=True)
+class Picture:
+    """RGBA bytes [y, x, 4], bottom row first, between the given edges."""
+
+    pixels: np.ndarray
+    x: tuple[float, float]
+    y: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Line:
+    """NaN breaks the line. `band` is its lower and upper uncertainty."""
+
+    x: ArrayLike
+    y: ArrayLike
+    colour: str
+    name: str = ""
+    dashed: bool = False
+    width: float = 2
+    dots: bool = False
+    band: tuple[Floats, Floats] | None = None
+
+
+@dataclass(frozen=True)
+class Dots:
+    """One colour, or `values` on a `scale`."""
+
+    x: ArrayLike
+    y: ArrayLike
+    colour: str = "ink"
+    name: str = ""
+    size: float = 6
+    values: Floats | None = None
+    scale: Scale | None = None
+    labels: list[str] | None = None
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A line across the panel at x or at y."""
+
+    x: float | None = None
+    y: float | None = None
+    colour: str = "muted"
+    dashed: bool = True
+
+
+@dataclass(frozen=True)
+class Marker:
+    """Where the controls stand."""
+
+    x: float
+    y: float
+
+
+Layer = Heat | Picture | Line | Dots | Rule | Marker
+
+
+@dataclass(frozen=True)
+class Axis:
+    """`path` is the parameter that a click along the axis sets."""
+
+    label: str = ""
+    range: tuple[float, float] | None = None
+    log: bool = False
+    path: str | None = None
+    ticks: dict[float, str] | None = None
+
+
+@dataclass
+class Panel:
+    """`note` is shown in the middle, for a panel that has nothing to draw."""
+
+    title: str
+    x: Axis = Axis()
+    y: Axis = Axis()
+    layers: list[Layer] = field(default_factory=list)
+    square: bool = False
+    note: str = ""
+
+
+@dataclass
+class Chart:
+    """`rows` places the panels by index; an index repeated in a row or column spans cells."""
+
+    panels: list[Panel]
+    rows: list[list[int]]
+    heights: list[float] | None = None
+    title: str = ""
+    shared_x: bool = False
+
+    @classmethod
+    def grid(cls, panels: list[Panel], columns: int = 2, title: str = "") -> "Chart":
+        columns = min(columns, len(panels))
+        rows = [list(range(i, min(i + columns, len(panels)))) for i in range(0, len(panels), columns)]
+        return cls(panels, [row + row[-1:] * (columns - len(row)) for row in rows], title=title)
+
+    def cells(self, panel: int) -> tuple[range, range]:
+        """The rows and columns that a panel covers."""
+        rows, columns = np.nonzero(np.array(self.rows) == panel)
+        return range(rows.min(), rows.max() + 1), range(columns.min(), columns.max() + 1)

@@ -1,0 +1,112 @@
+"""Panels of a simulation."""
+
+import numpy as np
+import xarray as xr
+
+from ..arrays import Floats
+from ..language import tr
+from ..model.networks import Lattice, TwoScale
+from ..model.scenario import Scenario
+from ..model.wiring import wiring_of
+from .chart import Axis, Dots, Heat, Layer, Line, Panel, Rule, Scale
+from .labels import density_label
+from .style import BLUE_RED, group_colour, sequential, span
+
+_MOST_RULES = 24
+
+
+def default_sites(scenario: Scenario) -> list[int]:
+    """One site of each of the first groups, or two sites of a lone group."""
+    firsts = np.unique(wiring_of(scenario).group_of, return_index=True)[1] + 1
+    return firsts[:4].tolist() if len(firsts) > 1 else [1, 2][: scenario.sites]
+
+
+def site_axis(scenario: Scenario, by_copy: bool = False) -> tuple[np.ndarray, Axis, list[float]]:
+    """The sites in the order that they are drawn, the axis, and the boundaries between blocks."""
+    group_of, names, sites = wiring_of(scenario).group_of, list(scenario.groups), scenario.sites
+    if by_copy and isinstance(scenario.network, TwoScale):
+        order = np.arange(sites).reshape(len(names), -1).T.ravel()
+        edges = np.arange(len(names), sites, len(names)) + 0.5
+        ticks = {i + 1.0: f"{i // len(names) + 1} · {names[i % len(names)]}" for i in range(0, sites, -(-sites // 20))}
+        return order, Axis(tr("copy · site"), (0.5, sites + 0.5), ticks=ticks), edges.tolist() if len(edges) <= _MOST_RULES else []
+    edges = np.flatnonzero(np.diff(group_of)) + 1.5
+    ticks = None
+    if len(edges) == len(names) - 1 and 0 < len(edges) < 8:
+        ends = [0.5, *edges, sites + 0.5]
+        ticks = {
+            (a + b) / 2: f"{names[group_of[int(a)]][:12]}: " + (f"{a + 0.5:.0f}–{b - 0.5:.0f}" if b - a > 1 else f"{b - 0.5:.0f}")
+            for a, b in zip(ends, ends[1:], strict=False)
+        }
+    elif sites < 8:
+        ticks = {float(i): str(i) for i in range(1, sites + 1)}
+    return np.arange(sites), Axis(tr("site"), (0.5, sites + 0.5), ticks=ticks), edges.tolist() if len(edges) <= _MOST_RULES else []
+
+
+def _time_axis(time: Floats) -> Axis:
+    return Axis(tr("generation"), (time[0] - 0.5, time[-1] + 0.5))
+
+
+def spacetime(scenario: Scenario, run: xr.Dataset, component: int, window: slice) -> Panel:
+    order, sites, edges = site_axis(scenario, by_copy=True)
+    density, time = run["density"].values[..., component], run["time"].values[window]
+    scale = sequential(density_label(scenario, component), density)
+    heat = Heat(time, np.arange(1.0, len(order) + 1), density[window, order].T, scale)
+    rules = [Rule(y=edge, colour="#ffffff", dashed=False) for edge in edges]
+    return Panel(tr("Density of every site"), _time_axis(time), sites, [heat, *rules])
+
+
+def _site_name(scenario: Scenario, site: int) -> str:
+    wiring = wiring_of(scenario)
+    name = tr("site {site}", site=wiring.site_name(site - 1))
+    return f"{name} ({list(scenario.groups)[wiring.group_of[site - 1]]})" if len(scenario.groups) > 1 else name
+
+
+def series(scenario: Scenario, run: xr.Dataset, component: int, window: slice, sites: list[int]) -> Panel:
+    density, time = run["density"].values[window, :, component], run["time"].values[window]
+    groups = wiring_of(scenario).group_of[np.array(sites) - 1].tolist()
+    lines: list[Layer] = [
+        Line(time, density[:, site - 1], group_colour(group), _site_name(scenario, site), dashed=group in groups[:i], dots=len(time) <= 60)
+        for i, (site, group) in enumerate(zip(sites, groups, strict=True))
+    ]
+    heights = Axis(density_label(scenario, component), span(density[:, np.array(sites) - 1], 0.08))
+    return Panel(tr("Time series"), _time_axis(time), heights, lines)
+
+
+def portrait(scenario: Scenario, run: xr.Dataset, component: int, sites: list[int]) -> Panel:
+    """Two components of one site, or two sites, or one site against its next value."""
+    density, first = run["density"].values, sites[0] - 1
+    x, label = density[:, first, component], _site_name(scenario, sites[0])
+    if density.shape[2] > 1:
+        across, up = (0, max(1, component))
+        x, y = density[:, first, across], density[:, first, up]
+        title, labels = f"{tr('Phase portrait')}, {label}", (density_label(scenario, across), density_label(scenario, up))
+    elif len(sites) > 1:
+        y, title, labels = density[:, sites[1] - 1, 0], tr("Phase portrait"), (label, _site_name(scenario, sites[1]))
+    else:
+        x, y, title, labels = x[:-1], x[1:], tr("Phase portrait"), (tr("this generation"), tr("next generation"))
+    axes = [Axis(name, span(np.append(values, 0), 0.06)) for name, values in zip(labels, (x, y), strict=True)]
+    # A cycle repeats a few points, and one dot for each is enough.
+    cells = [np.round(np.nan_to_num(v / np.ptp(axis.range or 1), nan=0, posinf=0, neginf=0), 3) for v, axis in zip((x, y), axes, strict=True)]
+    kept = np.unique(cells[0] + 1j * cells[1], return_index=True)[1]
+    colour = group_colour(wiring_of(scenario).group_of[first])
+    return Panel(title, axes[0], axes[1], [Dots(x[kept], y[kept], colour, size=9 if len(kept) <= 40 else 3)])
+
+
+def lattice_frame(scenario: Scenario, run: xr.Dataset, component: int, frame: int) -> Panel:
+    grid, density = scenario.network, run["density"].values[..., component]
+    assert isinstance(grid, Lattice)
+    scale = sequential(density_label(scenario, component), density[:: -(-len(density) // 20)])
+    heat = Heat(np.arange(1.0, grid.columns + 1), np.arange(1.0, grid.rows + 1), density[frame].reshape(grid.rows, -1), scale)
+    title = tr("{name}, generation {time}", name=scale.label, time=int(run["time"].values[frame]))
+    return Panel(title, Axis(tr("column"), (0.5, grid.columns + 0.5)), Axis(tr("row"), (grid.rows + 0.5, 0.5)), [heat], square=True)
+
+
+def correlation(scenario: Scenario, result: xr.Dataset, component: int) -> Panel:
+    matrix, (_, axis, _) = result["correlation"].values[component], site_axis(scenario)
+    title = tr("Measured synchrony: correlation between sites")
+    if np.isnan(matrix).all():
+        return Panel(title, note=tr("The densities do not vary, so they have no correlation."))
+    stride = -(-len(matrix) // 500)
+    numbers = np.arange(1.0, len(matrix) + 1)[::stride]
+    heat = Heat(numbers, numbers, matrix[::stride, ::stride], Scale(tr("correlation"), BLUE_RED, -1, 1))
+    return Panel(title, axis, axis, [heat], square=True)

@@ -1,0 +1,91 @@
+"""Panels of an equilibrium and its Turing region."""
+
+import numpy as np
+import xarray as xr
+
+from ..analysis.equilibrium import Equilibrium, ModeGrowth
+from ..language import tr
+from ..model.scenario import Scenario
+from . import style
+from .chart import Axis, Dots, Heat, Layer, Line, Panel, Rule
+from .sweeps import outline, over_plane
+
+# Below this, a whole-network exponent cannot be told from 0 in a run of the usual length.
+CHAOS_EXPONENT = 0.02
+_TURING, _CHAOS = "#f4a582", "#67001f"
+
+
+def _families(result: Equilibrium) -> list[tuple[str, str, list[ModeGrowth]]]:
+    """The parallel mode, then each group's transverse ones, with a name and a colour."""
+    across, names = result.modes[1:], list(result.scenario.groups)
+    families = [(tr("parallel"), "ink", result.modes[:1])]
+    for group in dict.fromkeys(mode.group for mode in across):
+        name = tr("transverse") + (f" {group}" if group and len(names) > 1 else "")
+        colour = style.TRANSVERSE if group is None else style.group_colour(names.index(group))
+        families.append((name, colour, [mode for mode in across if mode.group == group]))
+    return families
+
+
+def growth_by_mode(result: Equilibrium) -> Panel:
+    layers: list[Layer] = [Rule(y=1)]
+    for name, colour, modes in _families(result):
+        gaps = [0 if m.kind == "parallel" else 1 - (m.network_eigenvalue or 0).real for m in modes]
+        layers.append(Dots(gaps, [mode.radius for mode in modes], colour, name, 9 if len(modes) < 30 else 5))
+    heights = style.span(np.array([0, 1.1, *(mode.radius for mode in result.modes)]), 0.06)
+    return Panel(tr("Growth by mode"), Axis(tr("eigenvalue of I − C"), (-0.1, 2.1)), Axis(tr("growth factor"), heights), layers)
+
+
+def unit_circle(result: Equilibrium) -> Panel:
+    angles = np.linspace(0, 2 * np.pi, 121)
+    layers: list[Layer] = [Line(np.cos(angles), np.sin(angles), "muted", width=1)]
+    for _, colour, modes in _families(result):
+        values = np.concatenate([mode.eigenvalues for mode in modes])
+        layers.append(Dots(values.real, values.imag, colour, size=8 if len(values) < 30 else 5))
+    reach = 1.12 * float(np.nanmax([1, *(mode.radius for mode in result.modes)]))
+    return Panel(tr("Eigenvalues and the unit circle"), Axis(tr("real part"), (-reach, reach)), Axis(tr("imaginary part"), (-1.12, 1.12) if not any(v.imag for m in result.modes for v in m.eigenvalues) else (-reach, reach)), layers, square=True)
+
+
+def _region_scale() -> style.Scale:
+    names = [tr("stable"), tr("Turing"), tr("Turing chaos"), tr("unstable")]
+    return style.categories(names, ["#d1e5f0", _TURING, _CHAOS, style.NEUTRAL])
+
+
+def turing_bounds(growth: np.ndarray, B: float) -> tuple[np.ndarray, np.ndarray]:
+    """The φ′ between which every mode of a symmetric network decays."""
+    with np.errstate(divide="ignore"):
+        return (1 - 1 / np.abs(growth)) / B, (1 + 1 / np.abs(growth)) / B
+
+
+def slope_plane(result: Equilibrium, mark_point: bool = True) -> Panel:
+    title = tr("The (f′, φ′) plane")
+    if not (result.growth_slope and result.migration_slope and result.B):
+        return Panel(title, note=tr("This plane is for one group with one component, on a network with real eigenvalues."))
+    (growth,), (leaving,) = (np.ravel(list(part.values())) for part in (result.growth_slope, result.migration_slope))
+    wide, tall = max(1.25, 1.1 * abs(growth)), max(4, 1.15 * abs(leaving))
+    x, y = np.linspace(-wide, wide, 160), np.linspace(-tall, tall, 120)
+    low, high = turing_bounds(x, result.B)
+    kind = np.where(np.abs(x) > 1, 2, (y[:, None] < low) | (y[:, None] > high))
+    full = _region_scale()
+    scale = style.categories([full.names[i] for i in (0, 1, 3)], [full.colours[i] for i in (0, 1, 3)])
+    edge = np.linspace(-1, 1, 200)
+    layers: list[Layer] = [Heat(x, y, kind, scale)]
+    layers += [Line(edge, np.clip(bound, -2 * tall, 2 * tall), "#111111", width=1.2) for bound in turing_bounds(edge, result.B)]
+    layers += [Dots([growth], [leaving], "#111111", size=11)] * mark_point
+    return Panel(title, Axis("f′", (-wide, wide)), Axis("φ′", (-tall, tall)), layers)
+
+
+def turing_region(scenario: Scenario, region: xr.Dataset, chaos: xr.Dataset | None = None, title: str | None = None) -> Panel:
+    """`chaos` is a sweep of the spectrum over the same plane, at any resolution."""
+    turing, parallel = region["turing"].values, region["parallel_radius"].values
+    kind = np.where(np.isnan(parallel), np.nan, np.where(parallel >= 1 - 1e-12, 3, turing))
+    if chaos is not None:
+        nearest = [np.abs(region[name].values[:, None] - chaos[name].values).argmin(axis=1) for name in "yx"]
+        kind[(kind < 2) & (chaos["largest"].values[np.ix_(*nearest)] > CHAOS_EXPONENT)] = 2
+    heat = Heat(region["x"].values, region["y"].values, kind, _region_scale())
+    return over_plane(scenario, region, tr("Turing region") if title is None else title, [heat])
+
+
+def region_outline(region: xr.Dataset, index: int, name: str) -> Line:
+    """The edge of a Turing region, for laying one over another."""
+    margin = np.minimum(region["transverse_radius"].values - 1, 1 - region["parallel_radius"].values)
+    return outline(region, margin, 0, style.group_colour(2 * index), name, dashed=bool(index))

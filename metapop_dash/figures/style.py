@@ -1,0 +1,52 @@
+"""Colours that colour-blind readers can tell apart, and the scales built from them."""
+
+import numpy as np
+
+from ..language import tr
+from .chart import Scale
+
+# Okabe and Ito's palette, without its black and with a darker yellow for white backgrounds.
+_GROUPS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#b8a800", "#888888")
+VIRIDIS = ("#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725")
+BLUE_RED = ("#2166ac", "#4393c3", "#92c5de", "#d1e5f0", "#f7f7f7", "#fddbc7", "#f4a582", "#d6604d", "#b2182b")
+STABLE, UNSTABLE, NEUTRAL = "#4393c3", "#d6604d", "#bbbbbb"
+TRANSVERSE, PARALLEL = "#8e5bd0", "#6b7a88"
+THEMES = {
+    "light": {"ink": "#1f2933", "muted": "#7b8794", "grid": "#e8ebee", "paper": "#ffffff"},
+    "dark": {"ink": "#e4e7eb", "muted": "#9aa5b1", "grid": "#3a3d42", "paper": "#242424"},
+}
+
+
+def group_colour(index: int) -> str:
+    return _GROUPS[index % len(_GROUPS)]
+
+
+def channels(colour: str) -> tuple[int, ...]:
+    return tuple(bytes.fromhex(colour[1:]))
+
+
+def span(values: np.ndarray, margin: float = 0.0) -> tuple[float, float]:
+    """The range of the finite values; never so narrow that it would magnify rounding."""
+    finite = np.clip(values[np.isfinite(values)], -1e30, 1e30)
+    low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
+    if high - low <= 1e-6 * max(abs(low), abs(high), 1e-30):
+        reach = 0.1 * abs(high) if abs(high) > 1e-30 else 1.0
+        return (max(0, low - reach) if low >= 0 else low - reach), high + reach
+    return low - margin * (high - low), high + margin * (high - low)
+
+
+def sequential(label: str, values: np.ndarray) -> Scale:
+    return Scale(label, VIRIDIS, *span(values))
+
+
+def around_one(label: str) -> Scale:
+    return Scale(label, BLUE_RED, 0, 2)
+
+
+def categories(names: list[str], colours: list[str] | None = None, label: str = "") -> Scale:
+    chosen = colours or [group_colour(i) for i in range(len(names))]
+    return Scale(label, tuple(chosen), -0.5, len(names) - 0.5, tuple(names))
+
+
+def stability() -> Scale:
+    return categories([tr("stable"), tr("undecided"), tr("unstable")], [STABLE, NEUTRAL, UNSTABLE])

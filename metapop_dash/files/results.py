@@ -1,0 +1,175 @@
+"""Result files. Each holds its scenario and the package version."""
+
+import io
+import json
+import re
+import zipfile
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..analysis.network import NetworkReport
+from ..analysis.results import RESULT_FORMAT, Result, dataset, strict
+from ..errors import InputError, suggest
+from ..language import tr
+from ..model.network_files import read_file
+from ..storage import written_whole
+
+Saveable = Result | xr.Dataset | NetworkReport
+DATA_FORMATS = ("npz", "csv", "nc", "json")
+FIGURE_FORMATS = ("png", "svg", "pdf")
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+
+
+def _column(values: list[Any]) -> np.ndarray:
+    if all(isinstance(value, int | float | None) for value in values):
+        return np.array([np.nan if value is None else value for value in values])
+    return np.array([value if isinstance(value, str) else json.dumps(value, ensure_ascii=False) for value in values])
+
+
+def as_dataset(result: Saveable) -> xr.Dataset:
+    """Single numbers become 0-d variables, and lists and tables get a dimension."""
+    if isinstance(result, xr.Dataset):
+        return result
+    if isinstance(result, NetworkReport):
+        attrs = {"format": RESULT_FORMAT, "analysis": "network", "version": result.version, "notices": json.dumps(result.notices)}
+        return xr.Dataset({"matrix": (("to", "from"), result.matrix)}, {"to": result.labels, "from": result.labels}, attrs)
+    variables: dict[str, Any] = {}
+    for name, value in result.to_dict().items():
+        if name in ("notices", "scenario", "version") or value == []:
+            continue
+        if not isinstance(value, list):
+            variables[name] = ((), _column([value])[0])
+        elif isinstance(value[0], dict):
+            variables |= {key: (name, _column([row[key] for row in value])) for key in value[0]}
+        else:
+            variables[name] = ({"errors": "rank", "exponents": "rank", "survival": "time"}.get(name, f"{name}_index"), np.array(getattr(result, name), float))
+    return dataset(result.scenario, type(result).__name__.lower(), variables, {}, result.notices)
+
+
+def npz_bytes(data: xr.Dataset, compress: bool = True) -> bytes:
+    """The arrays by name, with `scenario`, `version`, and `layout` to rebuild the Dataset."""
+    layout = {
+        "attrs": strict({name: value for name, value in data.attrs.items() if name != "scenario"}),
+        "coords": list(data.coords),
+        "variables": {name: {"dims": variable.dims, "attrs": variable.attrs} for name, variable in data.variables.items()},
+    }
+    arrays: dict[str, Any] = {str(name): variable.values for name, variable in data.variables.items()}
+    arrays = {name: array.astype(str) if array.dtype.kind in "OT" else array for name, array in arrays.items()}
+    arrays |= {name: data.attrs[name] for name in ("scenario", "version") if name in data.attrs}
+    (np.savez_compressed if compress else np.savez)(buffer := io.BytesIO(), layout=json.dumps(layout), **arrays)
+    return buffer.getvalue()
+
+
+def from_npz(content: bytes) -> xr.Dataset:
+    with np.load(io.BytesIO(content), allow_pickle=False) as stored:
+        layout = json.loads(str(stored["layout"]))
+        variables = {name: (about["dims"], stored[name], about["attrs"]) for name, about in layout["variables"].items()}
+        attrs = {name: np.nan if value is None else value for name, value in layout["attrs"].items()}
+        attrs |= {"scenario": str(stored["scenario"])} if "scenario" in stored else {}
+    return xr.Dataset(variables, attrs=attrs).set_coords(layout["coords"])
+
+
+def _as_text(cell: str) -> str:
+    """A spreadsheet would run a cell that begins like a formula."""
+    return "'" + cell if _FORMULA.match(cell) else cell
+
+
+def _remark(name: str, value: Any) -> str:
+    """One comment line of JSON, in which no user's text can begin a spreadsheet cell."""
+
+    def escaped(text: re.Match[str]) -> str:
+        return re.sub("[,;=]", lambda sign: f"\\u{ord(sign.group()):04x}", text.group())
+
+    return f"# {name}: " + re.sub(r'"(?:[^"\\]|\\.)*"', escaped, json.dumps(strict(value))) + "\n"
+
+
+def _csv_bytes(data: xr.Dataset) -> bytes:
+    """One row for each value of the largest variable; the rest go in the comments above."""
+    main = max(data.data_vars.values(), key=lambda variable: variable.size)
+    remarks = {name: json.loads(value) if name in ("scenario", "notices") else value for name, value in data.attrs.items()}
+    columns = {}
+    for name in dict.fromkeys([*main.dims, *data.coords, *data.data_vars]):
+        variable = data[name].variable
+        if set(variable.dims) <= set(main.dims):
+            if variable.dtype.kind in "UOT":
+                variable = xr.Variable(variable.dims, np.vectorize(_as_text, otypes=[object])(variable.values))
+            columns[name] = variable.set_dims(dict(main.sizes)).values.ravel()
+        else:
+            remarks[name] = variable.values
+    table = pd.DataFrame(columns)
+    if data.attrs["analysis"] == "network":
+        table = table.rename(columns={"matrix": "share"})[["from", "to", "share"]]
+    head = "".join(_remark(name, value) for name, value in remarks.items())
+    return (head + table.to_csv(index=False, lineterminator="\n")).encode()
+
+
+def provenance(data: xr.Dataset) -> str:
+    return json.dumps({"metapop-dash": data.attrs["version"], "scenario": json.loads(data.attrs.get("scenario", "null"))})
+
+
+def file_bytes(result: Saveable, form: str) -> bytes:
+    if form == "json":
+        data = result.to_dict() if not isinstance(result, xr.Dataset) else json_data(result)
+        return json.dumps(data, allow_nan=False).encode()
+    if form in FIGURE_FORMATS:
+        from ..figures.for_print import rendered
+        from ..figures.standard import chart_of
+
+        about = xr.Dataset(attrs={"version": result.version}) if isinstance(result, NetworkReport) else as_dataset(result)
+        return rendered(chart_of(result), form, provenance(about))
+    arrays = as_dataset(result)
+    if form == "nc":
+        # Classic NetCDF has no 64-bit integers.
+        large = {name: v.astype(float) for name, v in arrays.variables.items() if v.dtype.kind == "i" and np.abs(v.values).max() >= 2**31}
+        return bytes(arrays.assign(large).to_netcdf(engine="scipy"))
+    return npz_bytes(arrays) if form == "npz" else _csv_bytes(arrays)
+
+
+def json_data(data: xr.Dataset) -> dict[str, Any]:
+    """Arrays as nested lists. Axis paths are `x_path` and `y_path`."""
+    attrs = {
+        f"{name}_path" if name in data.variables else name: json.loads(value) if name in ("scenario", "notices") else value
+        for name, value in data.attrs.items()
+    }
+    return dict(strict({str(name): variable.values for name, variable in data.variables.items()} | attrs))
+
+
+def format_of(path: Path, known: tuple[str, ...] = DATA_FORMATS + FIGURE_FORMATS) -> str:
+    """Checked before computing, so that a mistyped name wastes no time."""
+    form = path.suffix.lower()[1:]
+    if form not in known:
+        raise InputError(f"{tr('The extension picks the format, and this one is not known.')} {suggest(path.suffix, ['.' + k for k in known])}", str(path))
+    if not path.parent.is_dir() or path.is_dir():
+        raise InputError(tr("Cannot write there. Name a file in a folder that exists."), str(path))
+    return form
+
+
+def write(path: Path, content: bytes) -> None:
+    try:
+        with written_whole(path) as draft:
+            draft.write_bytes(content)
+    except OSError as error:
+        raise InputError(tr("Cannot write the file ({cause}). Choose another place.", cause=error.strerror), str(path)) from None
+
+
+def save(result: Saveable, path: str | PathLike[str]) -> None:
+    """Write a result as data or as a figure, by the extension. It is written whole or not at all."""
+    write(Path(path), file_bytes(result, format_of(Path(path))))
+
+
+def load_result(path: str | PathLike[str]) -> xr.Dataset:
+    """Read an .npz or .nc result file."""
+    content = read_file(Path(path))
+    try:
+        data = from_npz(content) if content.startswith(b"PK") else xr.load_dataset(io.BytesIO(content), engine="scipy")
+        newer = data.attrs["format"] > RESULT_FORMAT
+    except (ValueError, TypeError, KeyError, IndexError, EOFError, OSError, zipfile.BadZipFile):
+        raise InputError(tr("This is not a whole .npz or .nc result file of metapop-dash."), str(path)) from None
+    if newer:
+        raise InputError(tr("This version reads format {known}, not {value}. For a newer file, upgrade metapop-dash.", known=RESULT_FORMAT, value=data.attrs["format"]), str(path))
+    return data

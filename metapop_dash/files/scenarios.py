@@ -1,0 +1,45 @@
+"""Scenario files, in TOML or JSON."""
+
+import json
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from ..errors import InputError
+from ..language import tr
+from ..model.network_files import read_file
+from ..model.scenario import Scenario
+from ..tables import decoded
+
+
+def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data = dict(pairs)
+    if len(data) < len(pairs):
+        keys = [key for key, _ in pairs]
+        raise ValueError(tr("the key {key} is given twice", key=repr(next(k for k in keys if keys.count(k) > 1))))
+    return data
+
+
+def parse_scenario(content: bytes, folder: Path | None) -> Scenario:
+    """With no folder, the scenario cannot name a file."""
+    text, _ = decoded(content)
+    form = "JSON" if text.lstrip().startswith("{") else "TOML"
+    try:
+        data = json.loads(text, object_pairs_hook=_no_repeats) if form == "JSON" else tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(tr("This is not valid {form}: {cause}. Decimals take a point, and text takes quotes.", form=form, cause=str(error)[:200])) from None
+    return Scenario.from_dict(data, folder)
+
+
+def read_scenario(path: Path) -> Scenario:
+    content = read_file(path)
+    try:
+        return parse_scenario(content, path.parent)
+    except InputError as error:
+        raise type(error)(error.reason, error.field or str(path)) from None
+
+
+def as_toml(scenario: Scenario) -> str:
+    return tomli_w.dumps(scenario.to_dict())

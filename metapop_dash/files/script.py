@@ -1,0 +1,29 @@
+"""A short Python script that makes a view's numbers again."""
+
+from collections.abc import Mapping
+from pprint import pformat
+from typing import Any
+
+from ..analysis.request import Request, Span
+from ..version import __version__
+
+
+def _argument(value: Any) -> str:
+    if not isinstance(value, Span):
+        return repr(value)
+    values = f"np.linspace({value.low!r}, {value.high!r}, {value.count})" + ".round()" * value.whole
+    return f"({value.path!r}, {values})"
+
+
+def script(requests: Mapping[str, Request]) -> str:
+    """Users' text reaches the script only through repr, so it stays a string."""
+    lines = [f"# Made by metapop-dash {__version__}.", "import numpy as np", "", "import metapop_dash as mp", "", "results = {}"]
+    last = None
+    for name, request in requests.items():
+        if request.scenario != last:
+            last = request.scenario
+            lines += ["", "scenario = mp.Scenario.from_dict(", pformat(last.to_dict(), width=96, compact=True, sort_dicts=False), ")"]
+        arguments = "".join(f", {key}={_argument(value)}" for key, value in request.options.items())
+        lines.append(f"results[{name!r}] = mp.{request.function}(scenario{arguments})")
+    lines += ["", "for name, result in results.items():", "    print(name, result)", ""]
+    return "\n".join(lines)

@@ -1,0 +1,50 @@
+"""Messages in the reader's language, from gettext catalogs."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from importlib.resources import files
+
+LANGUAGES = {"en": "English", "pt_BR": "Português"}
+_current: ContextVar[str] = ContextVar("language", default="en")
+
+
+@cache
+def _catalog(language: str) -> dict[str, str]:
+    if language == "en":
+        return {}
+    from babel.messages.pofile import read_po
+
+    with (files("metapop_dash") / "locale" / f"{language}.po").open("rb") as source:
+        return {str(m.id): str(m.string) for m in read_po(source) if m.id and m.string}
+
+
+def tr(message: str, /, **values: object) -> str:
+    """Translate a message and fill in its {placeholders}."""
+    text = _catalog(_current.get()).get(message, message)
+    return text.format(**values) if values else text
+
+
+def mark(message: str) -> str:
+    """Put a message in the catalogs; `tr` translates it where it is shown."""
+    return message
+
+
+def current_language() -> str:
+    return _current.get()
+
+
+def decimal(number: float, form: str = ".6g") -> str:
+    """A number with the reader's decimal mark."""
+    text = format(number, form)
+    return text.replace(".", ",") if _current.get() == "pt_BR" else text
+
+
+@contextmanager
+def speaking(language: str) -> Iterator[None]:
+    token = _current.set(language if language in LANGUAGES else "en")
+    try:
+        yield
+    finally:
+        _current.reset(token)

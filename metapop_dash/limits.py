@@ -1,0 +1,60 @@
+"""How large a request may be. Each analysis checks before it allocates."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+from .errors import LimitError
+from .language import mark, tr
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The defaults are those of the library and the command; a server sets lower ones."""
+
+    sites: float = 1_000_000
+    groups: float = 2_000
+    links: float = 50_000_000
+    steps: float = 1e9
+    points: float = 2**26
+    work: float = 1e14
+    numbers: float = 1e9
+
+
+_MEANINGS = {
+    "sites": mark("sites"),
+    "groups": mark("groups"),
+    "links": mark("links between sites"),
+    "steps": mark("steps"),
+    "points": mark("points"),
+    "work": mark("units of work (points × steps × densities and links)"),
+    "numbers": mark("numbers held in memory"),
+}
+_LIBRARY = Limits()
+_current: ContextVar[Limits] = ContextVar("limits", default=_LIBRARY)
+
+
+def check(**amounts: float) -> None:
+    """Refuse any amount above the limit of the same name."""
+    for name, amount in amounts.items():
+        limit = getattr(_current.get(), name)
+        if amount > limit:
+            raise LimitError(
+                tr(
+                    "This needs {amount} {what}, and the limit on {name} is {limit}. Ask for less.",
+                    amount=f"{amount:.12g}",
+                    what=tr(_MEANINGS[name]),
+                    name=name,
+                    limit=f"{limit:.12g}",
+                )
+            )
+
+
+@contextmanager
+def limited(limits: Limits) -> Iterator[None]:
+    token = _current.set(limits)
+    try:
+        yield
+    finally:
+        _current.reset(token)

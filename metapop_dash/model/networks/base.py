@@ -1,0 +1,48 @@
+"""What every kind of network provides."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import numpy as np
+
+from ...arrays import Complexes, Ints
+from ..links import Links
+from ..validation import Part
+
+Sizes = tuple[int, ...]
+# Room for shares that were rounded when a file was saved.
+SUM_TOLERANCE = 1e-6
+
+
+class Network(Part):
+    label: ClassVar[str]
+    meaning: ClassVar[str]
+    kind: str
+
+    @property
+    def sites(self) -> int | None:
+        """The number of sites, where the network fixes it."""
+        return None
+
+    @property
+    def site_labels(self) -> tuple[str, ...] | None:
+        return None
+
+    def check(self, sizes: Sizes, components: int) -> None:
+        """Refuse groups on which this network cannot be built."""
+
+    def link_count(self, sizes: Sizes) -> float:
+        """About how many entries `links` holds, known without building it."""
+        return sum(sizes) * (len(sizes) + 2)
+
+    def links(self, sizes: Sizes) -> Links:
+        raise NotImplementedError
+
+    def eigenvalues(self, sizes: Sizes) -> list[Complexes] | None:
+        """Each group's transverse eigenvalues, where they have a closed form."""
+        return None
+
+
+def consecutive_groups(sizes: Sizes) -> Ints:
+    return np.repeat(np.arange(len(sizes)), sizes)

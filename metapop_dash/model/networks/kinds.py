@@ -1,0 +1,27 @@
+"""Which class reads which `network.kind`."""
+
+from collections.abc import Mapping
+
+from ..validation import choice, table
+from .base import Network
+from .measured import Landscape, Matrix
+from .regular import Bipartite, Global, Half, Lattice, Preferential, Ring, Weighted
+
+SINGLE_SCALE: Mapping[str, type[Network]] = {
+    "global": Global,
+    "weighted": Weighted,
+    "bipartite": Bipartite,
+    "half": Half,
+    "preferential": Preferential,
+    "ring": Ring,
+    "lattice": Lattice,
+    "matrix": Matrix,
+    "landscape": Landscape,
+}
+
+
+def parse_network(value: object, kinds: Mapping[str, type[Network]]) -> Network:
+    if isinstance(value, tuple(kinds.values())):
+        return value
+    data = table(value)
+    return kinds[choice(data.get("kind"), kinds, "kind")].model_validate(data)

@@ -1,0 +1,202 @@
+"""Networks from the field: a matrix of shares, or a landscape of patches.
+
+A file's contents are held in the network itself, so a scenario never depends on a path.
+"""
+
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import PlainValidator, StrictBool, model_validator
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from ... import limits
+from ...arrays import Floats, Ints
+from ...errors import InputError, brief
+from ...language import decimal, mark, tr
+from ..links import Links
+from ..parameter import Parameter, is_list
+from ..validation import Bounded, check_length, one_of, refuse_unknown
+from .base import SUM_TOLERANCE, Network, Sizes
+
+Rows = tuple[tuple[float, ...], ...]
+EARTH_RADIUS_KM = 6371.0088
+
+
+def number_rows(value: Any, width: int | None = None, signed: bool = False) -> Rows:
+    """A table of numbers: square, unless a width is given."""
+    if not is_list(value) or not all(is_list(row) for row in value) or not (width or len(value)):
+        raise InputError(tr("Must be a list of rows, each a list of numbers, not {value}.", value=brief(value)))
+    cell = Parameter("", "", 0, (0, 1), minimum=-np.inf if signed else 0)
+    expected = width or len(value)
+    for i, row in enumerate(value):
+        if len(row) != expected:
+            reason = tr("Row {row} has {given} columns, and needs {expected}.", row=i + 1, given=len(row), expected=expected)
+            raise InputError(reason if width else f"{reason} {tr('The table must be square.')}")
+        for j, number in enumerate(row):
+            if type(number) is not float or not cell.minimum <= number < np.inf or number < -1e308:
+                try:
+                    cell.check(number)
+                except InputError as error:
+                    place = tr("Row {row}, column {column}", row=i + 1, column=j + 1)
+                    raise InputError(f"{place}: {error.reason}") from None
+    return tuple(tuple(map(float, row)) for row in value)
+
+
+def _labels(value: Any) -> tuple[str, ...]:
+    if not is_list(value) or not all(isinstance(label, str) for label in value):
+        raise InputError(tr("Must be a list of texts, not {value}.", value=brief(value)))
+    if len(set(value)) < len(value):
+        raise InputError(tr("Two sites have the same label. Make each one different."))
+    return tuple(map(str, value))
+
+
+Square = Annotated[Rows, PlainValidator(lambda value: number_rows(value))]
+
+
+class _Measured(Network):
+    labels: Annotated[tuple[str, ...] | None, PlainValidator(_labels)] = None
+
+    @classmethod
+    def prepare(cls, data: dict[str, Any]) -> dict[str, Any]:
+        if "file" in data:
+            reason = tr("A scenario from an upload or a link cannot name a file. Upload the network file itself, or put its numbers in the scenario.")
+            raise InputError(reason, "file")
+        refuse_unknown(data, [*cls.model_fields, "file"])
+        return data
+
+    @property
+    def site_labels(self) -> tuple[str, ...] | None:
+        return self.labels
+
+    def _check_source(self, first: str, second: str) -> None:
+        if (getattr(self, first) is None) == (getattr(self, second) is None):
+            raise InputError(tr("Give exactly one of file, {first} and {second}.", first=first, second=second))
+        if self.labels is not None:
+            check_length(self.labels, self.sites or 0, tr("one for each site"), "labels")
+
+
+def normalised(matrix: Any) -> sparse.csr_array:
+    """Each source's shares scaled to add to 1. A source that sends nothing stays so."""
+    scaled = sparse.csr_array(matrix, dtype=float, copy=True)
+    scaled.eliminate_zeros()
+    scaled.data /= np.asarray(scaled.sum(axis=0))[scaled.indices]
+    return scaled
+
+
+class Matrix(_Measured):
+    """`edges` is the sparse form of `values`: rows of [from, to, share], by site number."""
+
+    label = mark("Your matrix")
+    meaning = mark("Shares measured in the field, from a table or an edge list.")
+    values: Square | None = None
+    edges: Annotated[Rows, PlainValidator(lambda value: number_rows(value, 3))] | None = None
+    source: Annotated[str, one_of("columns", "rows")] = "columns"
+    normalise: StrictBool = False
+
+    @model_validator(mode="after")
+    def _whole(self) -> Self:
+        if self.edges is not None and not self.labels:
+            raise InputError(tr("An edge list needs labels, one for each site."), "labels")
+        self._check_source("values", "edges")
+        for row, edge in enumerate(self.edges or ()):
+            if not all(end == round(end) and 1 <= end <= self.sites for end in edge[:2]):
+                reason = tr("Row {row} must begin with two site numbers from 1 to {sites}.", row=row + 1, sites=self.sites)
+                raise InputError(reason, "edges")
+        return self
+
+    @property
+    def sites(self) -> int:
+        return len(self.values or self.labels or ())
+
+    def link_count(self, sizes: Sizes) -> float:
+        return self.sites**2 if self.edges is None else len(self.edges)
+
+    def check(self, sizes: Sizes, components: int) -> None:
+        outflow = self.links(sizes).outflow()
+        worst = int(outflow.argmax())
+        if outflow[worst] > 1 + SUM_TOLERANCE:
+            reason = tr(
+                "The shares leaving site {site} add to {total}, and can add to at most 1. Set normalise = true to scale each source's shares to 1, or check which way the table runs.",
+                site=self.labels[worst] if self.labels else worst + 1,
+                total=decimal(outflow[worst], ".8g"),
+            )
+            raise InputError(reason, "values")
+
+    def links(self, sizes: Sizes) -> Links:
+        if self.edges is None:
+            table = np.array(self.values)
+            matrix = sparse.csr_array(table.T if self.source == "rows" else table)
+        else:
+            sources, targets, shares = np.array(self.edges).reshape(-1, 3).T
+            ends = (targets.astype(int) - 1, sources.astype(int) - 1)
+            matrix = sparse.csr_array((shares, ends), shape=(self.sites,) * 2)
+        return Links.of(normalised(matrix) if self.normalise else matrix)
+
+
+_REACH = Parameter("distance", mark("Weights fall by a factor e over this distance."), 1, (0.1, 10), positive=True)
+_CUTOFF = Parameter("cutoff", mark("No migrant travels further than this."), 1, (0.1, 10), positive=True)
+
+
+class Landscape(_Measured):
+    """Each source shares its migrants out in proportion to exp(−d/distance)."""
+
+    label = mark("Your landscape")
+    meaning = mark("Patches on a map; migrants favour the nearer ones.")
+    coordinates: Annotated[Rows, PlainValidator(lambda value: number_rows(value, 2, True))] | None = None
+    distances: Square | None = None
+    geographic: StrictBool = False
+    distance: Annotated[float, Bounded(_REACH)]
+    cutoff: Annotated[float | None, Bounded(_CUTOFF)] = None
+
+    @model_validator(mode="after")
+    def _whole(self) -> Self:
+        self._check_source("coordinates", "distances")
+        for row, (east, north) in enumerate(self.coordinates or () if self.geographic else ()):
+            if abs(north) > 90 or abs(east) > 360:
+                reason = tr("Row {row} is not a longitude and a latitude in degrees.", row=row + 1)
+                raise InputError(reason, "coordinates")
+        return self
+
+    @property
+    def sites(self) -> int:
+        return len(self.coordinates or self.distances or ())
+
+    def _tree(self) -> tuple[KDTree, float]:
+        """The patches in space, and the cutoff as a straight line there."""
+        points, reach = np.array(self.coordinates), self.cutoff or np.inf
+        if self.geographic:
+            east, north = np.radians(points).T
+            points = np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], 1)
+            reach = 2 * np.sin(min(reach / EARTH_RADIUS_KM, np.pi) / 2)
+        return KDTree(points), reach * (1 + 1e-12)
+
+    def link_count(self, sizes: Sizes) -> float:
+        if self.cutoff is None or self.coordinates is None:
+            return self.sites**2
+        tree, reach = self._tree()
+        return float(tree.count_neighbors(tree, reach))
+
+    def pairs(self) -> tuple[Ints, Ints, Floats]:
+        """Target, source and distance of each pair of different sites within the cutoff."""
+        limits.check(links=self.link_count(()))
+        if self.distances is not None:
+            table = np.array(self.distances)
+            targets, sources = np.nonzero(table <= (self.cutoff or np.inf))
+            lengths = table[targets, sources]
+        else:
+            tree, reach = self._tree()
+            found = tree.sparse_distance_matrix(tree, reach, output_type="ndarray")
+            targets, sources, lengths = found["i"], found["j"], found["v"]
+            if self.geographic:
+                lengths = 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(lengths / 2, 1))
+        apart = targets != sources
+        return targets[apart], sources[apart], lengths[apart]
+
+    def links(self, sizes: Sizes) -> Links:
+        targets, sources, lengths = self.pairs()
+        # Measured from the nearest patch, a remote source's weights cannot all underflow.
+        nearest = np.full(self.sites, np.inf)
+        np.minimum.at(nearest, sources, lengths)
+        weights = np.exp((nearest[sources] - lengths) / self.distance)
+        return Links.of(normalised(sparse.coo_array((weights, (targets, sources)), shape=(self.sites,) * 2)))

@@ -1,0 +1,137 @@
+"""The base of every part of a scenario, and its errors in a user's terms."""
+
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, Generic, TypeVar
+
+from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
+
+from ..errors import InputError, brief, suggest
+from ..language import tr
+from .parameter import Parameter
+
+Value = TypeVar("Value")
+
+
+class FrozenMap(Mapping[str, Value], Generic[Value]):
+    """An immutable, hashable mapping. Order counts, since it numbers sites and components."""
+
+    def __init__(self, items: Mapping[str, Value]) -> None:
+        self._items = dict(items)
+
+    def __getitem__(self, key: str) -> Value:
+        return self._items[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Mapping) and list(self.items()) == list(other.items())
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._items.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._items)
+
+
+def table(value: object, field: str = "") -> Mapping[str, Any]:
+    if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
+        raise InputError(tr("Must be a table of keys and values, not {value}.", value=brief(value)), field)
+    return value
+
+
+def refuse_unknown(data: Mapping[str, Any], known: Collection[str]) -> None:
+    for key in data:
+        if key not in known:
+            raise InputError(f"{tr('Unknown key.')} {suggest(key, known)}", key[:60])
+
+
+def choice(value: object, known: Collection[str], field: str = "") -> str:
+    if isinstance(value, str) and value in known:
+        return value
+    cause = tr("Missing.") if value is None else tr("{value} is not known.", value=brief(value))
+    raise InputError(f"{cause} {suggest(value or '', known)}", field)
+
+
+def check_length(values: Collection[object], expected: int, each: str, field: str) -> None:
+    if len(values) != expected:
+        reason = tr("Needs a length of {expected} ({each}), not {given}.", expected=expected, each=each, given=len(values))
+        raise InputError(reason, field)
+
+
+class Bounded(PlainValidator):
+    """Marks a field as a declared number, which a parameter path and a slider can then find."""
+
+    parameter: Parameter
+
+    def __init__(self, parameter: Parameter, lists: bool = False) -> None:
+        check = parameter.check_one_or_list if lists else parameter.check
+        super().__init__(lambda value: check(value))
+        object.__setattr__(self, "parameter", parameter)
+
+
+def one_of(*known: str) -> PlainValidator:
+    return PlainValidator(lambda value: choice(value, known))
+
+
+class Part(BaseModel):
+    """Immutable, and strict about keys."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", arbitrary_types_allowed=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _before(cls, data: Any) -> Any:
+        given = {key: value for key, value in table(data).items() if value is not None}
+        return cls.prepare(given)
+
+    @classmethod
+    def prepare(cls, data: dict[str, Any]) -> dict[str, Any]:
+        refuse_unknown(data, cls.model_fields)
+        return data
+
+    @classmethod
+    def declared(cls) -> dict[str, Parameter]:
+        return {
+            name: note.parameter
+            for name, field in cls.model_fields.items()
+            for note in field.metadata
+            if isinstance(note, Bounded)
+        }
+
+
+def plain(value: Any) -> Any:
+    """Dicts, lists and numbers, ready for TOML or JSON."""
+    if isinstance(value, BaseModel):
+        return {key: plain(item) for key, item in value if item is not None}
+    if isinstance(value, tuple):
+        return [plain(item) if isinstance(item, tuple) else item for item in value]
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    return value
+
+
+def _explained(error: ValidationError) -> InputError:
+    """Pydantic's first complaint, with the whole path of the field."""
+    first = error.errors()[0]
+    place = ".".join(map(str, first["loc"]))
+    cause = first.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        joint = "." if place and cause.field and cause.field[0] != "[" else ""
+        return type(cause)(cause.reason, place + joint + cause.field)
+    if first["type"] == "missing":
+        return InputError(tr("This key is missing. Add it."), place)
+    wanted = tr("true or false") if first["type"].startswith("bool") else tr("text")
+    return InputError(tr("Must be {allowed}, not {value}.", allowed=wanted, value=brief(first["input"])), place)
+
+
+@contextmanager
+def as_input_errors() -> Iterator[None]:
+    try:
+        yield
+    except ValidationError as error:
+        raise _explained(error) from None

@@ -1,0 +1,93 @@
+"""The matrices of a scenario's migration stages."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Ints
+from ..language import decimal, tr
+from .links import Links
+from .networks import Network, TwoScale
+from .networks.base import SUM_TOLERANCE, Sizes, consecutive_groups
+from .scenario import Scenario, listed_groups
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """One matrix for each component. A short-range stage moves a constant fraction."""
+
+    links: tuple[Links, ...]
+    short_range: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Wiring:
+    """All that a scenario says about who is linked to whom."""
+
+    network: Network
+    sizes: Sizes
+    components: int
+    group_of: Ints
+
+    @cached_property
+    def between(self) -> Links:
+        """The network over the copies, on two_scale."""
+        assert isinstance(self.network, TwoScale)
+        return self.network.between.links(self.sizes[:1])
+
+    @cached_property
+    def stages(self) -> tuple[Stage, ...]:
+        network, sizes = self.network, self.sizes
+        if not isinstance(network, TwoScale):
+            return (Stage((network.links(sizes),) * self.components),) if sum(sizes) > 1 else ()
+        stages = []
+        if len(sizes) > 1:
+            inside = Links.of(sparse.eye_array(sizes[0])).in_copies(network.inside(len(sizes)))
+            stages.append(Stage((inside,) * self.components, short_range=True))
+        if sizes[0] > 1:
+            settling = (network.settling(len(sizes), q) for q in range(self.components))
+            stages.append(Stage(tuple(map(self.between.in_copies, settling))))
+        return tuple(stages)
+
+    def site_name(self, site: int) -> str:
+        labels = self.network.site_labels
+        return labels[site] if labels else str(site + 1)
+
+    @cached_property
+    def _arriving(self) -> np.ndarray:
+        sums = [links.outflow() for stage in self.stages for links in stage.links]
+        return np.asarray(np.min(sums, axis=0)) if sums else np.ones(1)
+
+    def notices(self) -> list[str]:
+        return loss_notices(self._arriving)
+
+
+def loss_notices(outflow: np.ndarray) -> list[str]:
+    losing = int((outflow < 1 - SUM_TOLERANCE).sum())
+    if not losing:
+        return []
+    return [
+        tr(
+            "The shares of {count} of {sites} sources add to less than 1 (the lowest to {lowest}). The rest of their migrants die on the way.",
+            count=losing,
+            sites=len(outflow),
+            lowest=decimal(outflow.min(), ".4g"),
+        )
+    ]
+
+
+@lru_cache(maxsize=32)
+def _wiring(network: Network, sizes: Sizes, components: int, listed: tuple[int, ...] | None) -> Wiring:
+    return Wiring(network, sizes, components, np.array(listed) if listed else consecutive_groups(sizes))
+
+
+def wiring_of(scenario: Scenario) -> Wiring:
+    """Shared between scenarios that differ only in their rates, so that it is built once."""
+    network = scenario.network
+    if isinstance(network, TwoScale):
+        network = network.model_copy(update={"short_range": 0.0})
+    return _wiring(network, scenario.sizes, len(scenario.components), listed_groups(scenario))

@@ -1,0 +1,124 @@
+"""A file's bytes to rows of text cells."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from dataclasses import dataclass, field
+
+from .. import limits
+from ..errors import InputError
+from ..language import tr
+from .decoding import decoded
+from .numbers import is_number
+
+_COMMENT = re.compile(r'\s*"?(#|%|//)')
+_QUOTED = re.compile(r'"[^"]*"')
+_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff\u2060"))
+# A cell of a workbook takes at least this many bytes once unpacked.
+_BYTES_PER_CELL = 20
+
+
+@dataclass
+class Row:
+    """`line` counts from 1, as an editor shows it."""
+
+    line: int
+    cells: list[str]
+    comment: bool = False
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+
+@dataclass
+class Cells:
+    rows: list[Row]
+    notices: list[str] = field(default_factory=list)
+
+
+def _delimiter(lines: list[str]) -> str | None:
+    """None stands for runs of whitespace. Titles come first, so the last lines are the evidence."""
+    sample = [_QUOTED.sub("q", line[:5000]) for line in lines[-30:]]
+    sample = [line for line in sample if re.search(r"[0-9]", line)] or sample
+
+    def mostly(pattern: str) -> bool:
+        return 2 * sum(bool(re.search(pattern, line)) for line in sample) > len(sample)
+
+    if mostly(";"):
+        return ";"
+    if mostly(r"\|"):
+        return "|"
+    if mostly(r"\t") and not mostly(r",\t|\t,"):
+        aligned = any(len(words := cell.split()) > 1 and all(map(is_number, words)) for line in sample for cell in line.split("\t"))
+        return None if aligned else "\t"
+    spaced = [line.split() for line in sample if "," in line]
+    decimal_commas = sum(len(words) > 1 and all(is_number(w) and w[-1] != "," for w in words if "," in w) for words in spaced)
+    return "," if mostly(",") and 2 * decimal_commas <= len(spaced) else None
+
+
+def _split(line: str, delimiter: str | None, number: int) -> list[str]:
+    if delimiter is None:
+        return [quoted or bare for quoted, bare in _WORD.findall(line)]
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+    except csv.Error:
+        raise InputError(tr("Row {row} cannot be split into cells. Check its quotes and separators.", row=number)) from None
+
+
+def _text_cells(content: bytes) -> Cells:
+    text, notices = decoded(content)
+    lines = [(n, line) for n, line in enumerate(text.translate(_INVISIBLE).split("\n"), 1) if line.strip()]
+    if lines and (declared := re.fullmatch(r'"?sep=([^"\s]|\t)"?\s*', lines[0][1], re.IGNORECASE)):
+        delimiter: str | None = declared[1]
+        lines = lines[1:]
+    else:
+        delimiter = _delimiter([line for _, line in lines if not _COMMENT.match(line)])
+    return Cells([Row(n, _split(line, delimiter, n), bool(_COMMENT.match(line))) for n, line in lines], notices)
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, float):
+        # With an exponent, no reader can take the point for a mark between thousands.
+        return str(int(value)) if value.is_integer() else f"{value:.17e}"
+    return "" if value is None else str(value).strip()
+
+
+def _workbook_cells(content: bytes) -> Cells:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            limits.check(numbers=sum(entry.file_size for entry in archive.infolist()) // _BYTES_PER_CELL * 10)
+        with warnings.catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            for sheet in book.worksheets:
+                sheet.reset_dimensions()
+                rows, total = [], 0
+                for n, values in enumerate(sheet.iter_rows(values_only=True), 1):
+                    limits.check(links=(total := total + len(values) + 1))
+                    cells = list(map(_cell_text, values))
+                    if any(cells):
+                        rows.append(Row(n, cells, bool(_COMMENT.match(cells[0]))))
+                if rows:
+                    break
+    except InputError:
+        raise
+    except Exception:
+        # A damaged workbook can fail anywhere in the zip and XML readers.
+        raise InputError(tr("This workbook cannot be read. Save it again as xlsx or CSV.")) from None
+    width = max((len(row.cells) for row in rows), default=0)
+    limits.check(links=width * len(rows))
+    for row in rows:
+        row.cells += [""] * (width - len(row.cells))
+    several = len(book.worksheets) > 1
+    return Cells(rows, [tr("The workbook has several sheets; {name} was read.", name=repr(sheet.title))] * several)
+
+
+def read_cells(content: bytes) -> Cells:
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(tr("This workbook cannot be read. Save it again as xlsx or CSV."))
+    return _workbook_cells(content) if content.startswith(b"PK\x03\x04") else _text_cells(content)

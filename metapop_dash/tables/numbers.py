@@ -1,0 +1,40 @@
+"""Numbers in cells: decimal points or commas, marks between thousands, and percentages."""
+
+import re
+
+_PLAIN = re.compile(r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?%?")
+_GROUPED = {
+    ".": re.compile(r"[-+]?[1-9][0-9]{0,2}(?:[,' ][0-9]{3})+(?:\.[0-9]*)?%?"),
+    ",": re.compile(r"[-+]?[1-9][0-9]{0,2}(?:[.' ][0-9]{3})+(?:,[0-9]*)?%?"),
+}
+_SPELLINGS = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "’": "'"})
+
+
+def _tidy(cell: str) -> str:
+    return cell if cell.isascii() and cell[-1:] != "%" else cell.translate(_SPELLINGS).replace(" %", "%")
+
+
+def is_number(cell: str) -> bool:
+    cell = _tidy(cell)
+    return bool(_PLAIN.fullmatch(cell) or any(form.fullmatch(cell) for form in _GROUPED.values()))
+
+
+def decimal_mark(cell: str) -> str | None:
+    """The mark that a cell proves its file to use. 1,234 proves nothing."""
+    cell = _tidy(cell)
+    fits = [mark for mark, form in _GROUPED.items() if form.fullmatch(cell)]
+    if _PLAIN.fullmatch(cell):
+        return None if fits else next((mark for mark in ".," if mark in cell), None)
+    return fits[0] if len(fits) == 1 else None
+
+
+def to_number(cell: str, mark: str) -> float | None:
+    """None where the cell is not a number with that decimal mark."""
+    cell, other = _tidy(cell), "," if mark == "." else "."
+    if _GROUPED[mark].fullmatch(cell):
+        cell = re.sub(f"[{other}' ]", "", cell)
+    elif not _PLAIN.fullmatch(cell):
+        return None
+    # Once thousands are ruled out, either mark can only be a decimal one.
+    value = float(cell.rstrip("%").replace(",", "."))
+    return value / 100 if cell[-1] == "%" else value
