@@ -6,7 +6,7 @@ from .analysis.convergence import convergence, departure
 from .analysis.equilibrium import equilibrium
 from .analysis.extinction import extinction
 from .analysis.lyapunov import lyapunov
-from .analysis.network import adopt_clusters, clusters, network
+from .analysis.network import adopt_clusters, clusters, connectivity, network
 from .analysis.results import scenario_of
 from .analysis.simulate import correlations, simulate
 from .analysis.spectrum import spectrum
@@ -20,5 +20,32 @@ from .model.scenario import Scenario
 from .version import __version__
 
 __all__ = [
-    "InputError", "InputNotice", "NoClustersError", "Scenario", "__version__", "adopt_clusters", "attractors", "basins", "bifurcation", "clusters", "convergence", "correlations", "departure", "equilibrium", "extinction", "figure", "load", "load_result", "lyapunov", "network", "presets", "save", "scenario_of", "simulate", "spectrum", "sweep", "verify",
+    "InputError",
+    "InputNotice",
+    "NoClustersError",
+    "Scenario",
+    "__version__",
+    "adopt_clusters",
+    "attractors",
+    "basins",
+    "bifurcation",
+    "clusters",
+    "connectivity",
+    "convergence",
+    "correlations",
+    "departure",
+    "equilibrium",
+    "extinction",
+    "figure",
+    "load",
+    "load_result",
+    "lyapunov",
+    "network",
+    "presets",
+    "save",
+    "scenario_of",
+    "simulate",
+    "spectrum",
+    "sweep",
+    "verify",
 ]

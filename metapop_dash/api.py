@@ -24,11 +24,22 @@ def load(source: str | PathLike[str]) -> Scenario:
     return preset(str(source))
 
 
-def figure(name: str, out: str | PathLike[str], *, resolution: int = gallery.FULL_RESOLUTION, workers: int | None = None) -> None:
+def figure(
+    name: str,
+    out: str | PathLike[str],
+    *,
+    resolution: int = gallery.FULL_RESOLUTION,
+    workers: int | None = None,
+) -> None:
     """Write a gallery figure as PNG, SVG or PDF. A map has `resolution` points along each side."""
     from .figures.for_print import rendered
 
     entry, form = gallery.entry(name), format_of(Path(out), FIGURE_FORMATS)
     chart = entry.computed(int(_RESOLUTION.check(resolution, "resolution")), workers=workers)
-    about = {"metapop-dash": __version__, "figure": entry.name, "resolution": resolution, "scenario": gallery.scenario_of(entry.panels[0]).to_dict()}
+    about = {
+        "metapop-dash": __version__,
+        "figure": entry.name,
+        "resolution": resolution,
+        "scenario": gallery.scenario_of(entry.panels[0]).to_dict(),
+    }
     write(Path(out), rendered(chart, form, json.dumps(about)))

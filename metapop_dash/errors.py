@@ -47,4 +47,6 @@ def suggest(word: object, known: Iterable[str]) -> str:
     near = get_close_matches(str(word)[:100].lower(), by_lower, n=1, cutoff=0.5)
     listed = ", ".join(known[:24]) + (", ..." if len(known) > 24 else "")
     choices = tr("Known: {names}.", names=listed)
-    return f"{tr('Did you mean {name}?', name=repr(by_lower[near[0]]))} {choices}" if near else choices
+    return (
+        f"{tr('Did you mean {name}?', name=repr(by_lower[near[0]]))} {choices}" if near else choices
+    )

@@ -22,7 +22,11 @@ def widest_gap(scenario: Scenario) -> float | None:
     """B, the largest eigenvalue of I − C, for one group with real eigenvalues and no deaths."""
     modes = synchrony(scenario).modes
     simple = len(scenario.groups) == 1 and not isinstance(scenario.network, TwoScale)
-    if not (modes and simple) or wiring_of(scenario).notices() or any(m.eigenvalue.imag for m in modes):
+    if (
+        not (modes and simple)
+        or wiring_of(scenario).notices()
+        or any(m.eigenvalue.imag for m in modes)
+    ):
         return None
     return max(1 - mode.eigenvalue.real for mode in modes)
 
@@ -30,7 +34,11 @@ def widest_gap(scenario: Scenario) -> float | None:
 def _theorem(H: float, B: float, slopes: list[float]) -> int | None:
     if 0 < H < 2 and all(0 <= slope * B <= 2 for slope in slopes):
         return 1
-    if 0 < H < 1 and slopes[0] * B >= 1 + 1 / (1 - H) and all(slope * B > 2 for slope in slopes[1:]):
+    if (
+        0 < H < 1
+        and slopes[0] * B >= 1 + 1 / (1 - H)
+        and all(slope * B > 2 for slope in slopes[1:])
+    ):
         return 2
     return None
 

@@ -54,16 +54,30 @@ class Attractors(Result):
 
 
 def _ends(points: Points, starts: Floats | None = None) -> Columns:
-    batch = points.batch() if starts is None else points.batch().take(np.zeros(starts.shape[-1], np.int64)).starting_at(starts)
+    batch = (
+        points.batch()
+        if starts is None
+        else points.batch().take(np.zeros(starts.shape[-1], np.int64)).starting_at(starts)
+    )
     orbit, _ = attracted(points.engine, batch, points.scenario.run.transient)
-    return {"start": np.moveaxis(batch.start, -1, 0), "state": np.moveaxis(orbit.state, -1, 0), "period": orbit.period}
+    return {
+        "start": np.moveaxis(batch.start, -1, 0),
+        "state": np.moveaxis(orbit.state, -1, 0),
+        "period": orbit.period,
+    }
 
 
-def _sorted(scenario: Scenario, engine: str, ends: Columns, scale: Floats, counted: int) -> tuple[list[Attractor], Ints, list[str]]:
+def _sorted(
+    scenario: Scenario, engine: str, ends: Columns, scale: Floats, counted: int
+) -> tuple[list[Attractor], Ints, list[str]]:
     """The outcomes of the first `counted` orbits, each orbit's outcome, and notices."""
     points = Points(scenario, engine, {})
-    starts, states = (np.ascontiguousarray(np.moveaxis(ends[name], 0, -1)) for name in ("start", "state"))
-    sorter = Sorter(points.engine, points.batch(), starts, Orbit(states, ends["period"].copy()), scale)
+    starts, states = (
+        np.ascontiguousarray(np.moveaxis(ends[name], 0, -1)) for name in ("start", "state")
+    )
+    sorter = Sorter(
+        points.engine, points.batch(), starts, Orbit(states, ends["period"].copy()), scale
+    )
     counts = np.bincount(sorter.label[:counted] + 1, minlength=len(sorter.starts) + 1)[1:]
     order = [k for k in np.argsort(-counts, kind="stable") if counts[k]]
     outcomes = []
@@ -71,26 +85,54 @@ def _sorted(scenario: Scenario, engine: str, ends: Columns, scale: Floats, count
         start = by_group(scenario, sorter.starts[k])
         found = lyapunov(started_at(scenario, start), engine=engine)
         numbers = found.transverse, found.parallel, found.transverse_error, found.parallel_error
-        outcomes.append(Attractor(float(counts[k] / counted), start, found.status, found.period, found.regime, *numbers, found.verdict))
+        outcomes.append(
+            Attractor(
+                float(counts[k] / counted),
+                start,
+                found.status,
+                found.period,
+                found.regime,
+                *numbers,
+                found.verdict,
+            )
+        )
     rank = np.full(len(counts) + 1, UNSORTED)
     rank[order] = np.arange(len(order))
     notices = wiring_of(scenario).notices()
     if left := counted - int(counts.sum()):
-        notices.append(tr("{count} start(s) are left unsorted: there are more than {most} outcomes, or the transients are very long.", count=left, most=MOST_ATTRACTORS))
+        notices.append(
+            tr(
+                "{count} start(s) are left unsorted: there are more than {most} outcomes, or the transients are very long.",
+                count=left,
+                most=MOST_ATTRACTORS,
+            )
+        )
     return outcomes, rank[sorter.label], notices
 
 
 def attractors(
-    scenario: Scenario, starts: int = 200, *, box: Any = None, workers: int | None = None, scheduler: str | None = None, engine: str = "numba"
+    scenario: Scenario,
+    starts: int = 200,
+    *,
+    box: Any = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    engine: str = "numba",
 ) -> Attractors:
     """Each distinct outcome of seeded starts, drawn evenly from a box.
 
     `box` is (low, high), or one such pair for each component; by default it suits the local map.
     """
     count, bounds = int(STARTS.check(starts, "starts")), start_box(scenario, box)
-    limits.check(points=count, work=count * lyapunov_plan(scenario).work, numbers=4 * count * cost.densities(scenario, False))
+    limits.check(
+        points=count,
+        work=count * lyapunov_plan(scenario).work,
+        numbers=4 * count * cost.densities(scenario, False),
+    )
     points = Points(scenario, engine, {})
-    every = np.concatenate([random_starts(bounds, count, scenario.run.seed), points.batch().start], axis=-1)
+    every = np.concatenate(
+        [random_starts(bounds, count, scenario.run.seed), points.batch().start], axis=-1
+    )
     tiles = [every[..., i : i + _STARTS_PER_TILE] for i in range(0, count + 1, _STARTS_PER_TILE)]
     done = dict(run_tiles([partial(_ends, points, tile) for tile in tiles], workers, scheduler))
     ends = {name: np.concatenate([done[i][name] for i in range(len(tiles))]) for name in done[0]}
@@ -106,7 +148,13 @@ def attractors(
 
 
 def basins(
-    scenario: Scenario, x: AxisSpec, y: AxisSpec | None = None, *, workers: int | None = None, scheduler: str | None = None, engine: str = "numba"
+    scenario: Scenario,
+    x: AxisSpec,
+    y: AxisSpec | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    engine: str = "numba",
 ) -> xr.Dataset:
     """`attractor[y, x]`: the outcome of each start, over one or two starting densities.
 
@@ -122,7 +170,9 @@ def basins(
     found = over_grid(scenario, axes, plan, engine, workers, scheduler)
     shape, bounds = found["period"].shape, start_box(scenario)
     ends = {name: column.reshape(-1, *column.shape[len(shape) :]) for name, column in found.items()}
-    outcomes, labels, notices = _sorted(scenario, engine, ends, bounds[1] - bounds[0], len(ends["period"]))
+    outcomes, labels, notices = _sorted(
+        scenario, engine, ends, bounds[1] - bounds[0], len(ends["period"])
+    )
     variables: dict[str, Any] = {
         "attractor": (tuple(axes), labels.reshape(shape)),
         "period": ("outcome", [each.period or 0 for each in outcomes]),
@@ -132,13 +182,27 @@ def basins(
     for name in ("share", "transverse", "parallel"):
         variables[name] = ("outcome", np.array([getattr(each, name) for each in outcomes], float))
     coords = {name: axis.coordinate(name) for name, axis in axes.items()}
-    return dataset(scenario, "basins", variables, coords, notices, **{name: axis.path for name, axis in axes.items()})
+    return dataset(
+        scenario,
+        "basins",
+        variables,
+        coords,
+        notices,
+        **{name: axis.path for name, axis in axes.items()},
+    )
 
 
 def _disagreement(starts: Floats, points: Points) -> Columns:
     count = starts.shape[-1]
-    batch = points.batch().take(np.repeat(np.arange(points.count), count)).starting_at(np.tile(starts, points.count))
-    found = {name: column.reshape(points.count, count) for name, column in measured(points, batch)[0].items()}
+    batch = (
+        points.batch()
+        .take(np.repeat(np.arange(points.count), count))
+        .starting_at(np.tile(starts, points.count))
+    )
+    found = {
+        name: column.reshape(points.count, count)
+        for name, column in measured(points, batch)[0].items()
+    }
     alive = found["status"] == "ok"
     transverse = np.where(alive, found["transverse"], np.nan)
     side = verdict_of(transverse, found["transverse_error"])

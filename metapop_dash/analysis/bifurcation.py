@@ -61,7 +61,10 @@ class _Diagram:
         if self.starts is not None:
             # Each site keeps its own perturbation.
             offset = batch.start - points.unperturbed_start(self.whole)
-            batches = [batch.starting_at(offset + own[:, batch.layout.group_of, None]) for own in np.moveaxis(self.starts, -1, 0)]
+            batches = [
+                batch.starting_at(offset + own[:, batch.layout.group_of, None])
+                for own in np.moveaxis(self.starts, -1, 0)
+            ]
         return _stacked([self.branch(points, each) for each in batches])
 
 
@@ -69,7 +72,9 @@ def _stacked(branches: list[Columns]) -> Columns:
     return {name: np.stack([branch[name] for branch in branches], axis=1) for name in branches[0]}
 
 
-def _continued(scenario: Scenario, axis: Axis, diagram: _Diagram, engine: str, rising: bool) -> Columns:
+def _continued(
+    scenario: Scenario, axis: Axis, diagram: _Diagram, engine: str, rising: bool
+) -> Columns:
     """Each value starts just off where the last one ended, so that it can leave a lost attractor."""
     order = np.argsort(axis.values, kind="stable")[:: 1 if rising else -1]
     rows: dict[int, Columns] = {}
@@ -78,11 +83,15 @@ def _continued(scenario: Scenario, axis: Axis, diagram: _Diagram, engine: str, r
         if axis.structural:
             points = Points(scenario.with_values({axis.path: axis.values[index]}), engine, {})
         else:
-            points = Points(scenario, engine, dict.fromkeys(axis.cells, axis.values[index : index + 1]))
+            points = Points(
+                scenario, engine, dict.fromkeys(axis.cells, axis.values[index : index + 1])
+            )
         batch = points.batch(diagram.whole)
         if last is not None and last.shape == batch.start.shape:
             # A species that has all but vanished gets the chance to return.
-            batch = batch.starting_at(nudged(np.where(np.abs(last) < 1e-12 * batch.start, 1e-12 * batch.start, last)))
+            batch = batch.starting_at(
+                nudged(np.where(np.abs(last) < 1e-12 * batch.start, 1e-12 * batch.start, last))
+            )
         rows[index] = row = diagram.branch(points, batch)
         ended = row["density"][0, -1, : batch.start.shape[1]].T[..., None]
         last = ended if row["status"][0] == "ok" else None
@@ -92,7 +101,12 @@ def _continued(scenario: Scenario, axis: Axis, diagram: _Diagram, engine: str, r
 def _notices(columns: Columns) -> list[str]:
     notices = []
     if count := int(columns["restarted"].any(axis=1).sum()):
-        notices.append(tr("At {count} point(s) the start led exactly onto a repelling cycle, and was moved by one part in a million.", count=count))
+        notices.append(
+            tr(
+                "At {count} point(s) the start led exactly onto a repelling cycle, and was moved by one part in a million.",
+                count=count,
+            )
+        )
     if count := int((columns["status"] == "diverged").any(axis=1).sum()):
         notices.append(tr("The orbit diverged at {count} point(s).", count=count))
     return notices
@@ -124,27 +138,43 @@ def bifurcation(
     largest = largest_scenario(scenario, axes)
     if not network and not can_synchronize(wiring_of(scenario)):
         network = True
-        notices.append(tr("These groups cannot synchronize on this network, so the diagram is of the whole network."))
+        notices.append(
+            tr(
+                "These groups cannot synchronize on this network, so the diagram is of the whole network."
+            )
+        )
     keep = scenario.run.steps if keep is None else int(_KEEP.check(keep, "keep"))
     count = int(STARTS.check(starts, "starts")) if mode == "many" else 1 + (mode == "both")
     held, size = count * keep * cost.densities(largest, network), len(axes["x"].values)
     work = count * (cost.generations(largest) + keep) * cost.step_work(largest, network)
     limits.check(numbers=size * held, work=size * work, steps=largest.run.transient + keep)
-    diagram = _Diagram(network, keep, largest.sites if network else len(scenario.groups), numbers and not network)
+    diagram = _Diagram(
+        network, keep, largest.sites if network else len(scenario.groups), numbers and not network
+    )
     if mode == "many":
-        diagram = replace(diagram, starts=random_starts(start_box(scenario, box), count, scenario.run.seed))
+        diagram = replace(
+            diagram, starts=random_starts(start_box(scenario, box), count, scenario.run.seed)
+        )
     if mode in ("fixed", "many"):
         names = [f"{mode} {i + 1}" for i in range(count)] if mode == "many" else [mode]
         columns = over_grid(scenario, axes, Plan(diagram, work, held), engine, workers, scheduler)
     else:
         names = ["up", "down"] if mode == "both" else [mode]
-        tasks = [partial(_continued, scenario, axes["x"], diagram, engine, name == "up") for name in names]
+        tasks = [
+            partial(_continued, scenario, axes["x"], diagram, engine, name == "up")
+            for name in names
+        ]
         done = dict(run_tiles(tasks, workers, scheduler))
         columns = _stacked([done[i] for i in range(count)])
     notices += _notices(columns)
     density = columns.pop("density")
-    variables: dict[str, Any] = {name: (("x", "branch"), column) for name, column in columns.items()}
-    variables["density"] = (("x", "time", "site", "component"), density.reshape(size, -1, *density.shape[3:]))
+    variables: dict[str, Any] = {
+        name: (("x", "branch"), column) for name, column in columns.items()
+    }
+    variables["density"] = (
+        ("x", "time", "site", "component"),
+        density.reshape(size, -1, *density.shape[3:]),
+    )
     coords = {
         "x": axes["x"].coordinate("x"),
         "time": np.tile(scenario.run.transient + np.arange(1, keep + 1), count),
@@ -152,4 +182,6 @@ def bifurcation(
         "branch_of": ("time", np.repeat(np.arange(count), keep)),
         **site_coordinates(largest, network),
     }
-    return dataset(scenario, "bifurcation", variables, coords, notices, x=x[0], mode=mode, network=int(network))
+    return dataset(
+        scenario, "bifurcation", variables, coords, notices, x=x[0], mode=mode, network=int(network)
+    )

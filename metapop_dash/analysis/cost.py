@@ -18,7 +18,10 @@ def step_work(scenario: Scenario, whole: bool) -> float:
     else:
         links = scenario.network.link_count(scenario.sizes)
     # A long typed equation costs in proportion to its text.
-    length = max(sum(map(len, g.local.texts.values())) + len(g.migration.text) for g in scenario.groups.values())
+    length = max(
+        sum(map(len, g.local.texts.values())) + len(g.migration.text)
+        for g in scenario.groups.values()
+    )
     components = len(scenario.components)
     return densities(scenario, whole) * max(1.0, length / 60 / components) + links * components / 10
 

@@ -62,12 +62,18 @@ class Equilibrium(Result):
 def _block_eigenvalues(points: Points, batch: Batch, state: Floats) -> list[Complexes]:
     """[point, eigenvalue] for the parallel block and then each transverse one."""
     modes, layout = synchrony(points.scenario).modes, batch.layout
-    tangents = [own_tangent(layout), coupled_tangent(layout)] if modes is None else [mode_tangent(layout, modes)]
+    tangents = (
+        [own_tangent(layout), coupled_tangent(layout)]
+        if modes is None
+        else [mode_tangent(layout, modes)]
+    )
     found: list[Complexes] = []
     for tangent in tangents:
         by_block: dict[int, Complexes] = {}
         for blocks, matrices, scale in cycle_matrices(points.engine, batch, tangent, state, 1):
-            by_block |= zip(blocks.tolist(), eigenvalues(matrices) * np.exp(scale)[..., None], strict=True)
+            by_block |= zip(
+                blocks.tolist(), eigenvalues(matrices) * np.exp(scale)[..., None], strict=True
+            )
         found += [by_block[block] for block in range(tangent.blocks)]
     if modes is None:
         # Removing the group means leaves one zero for each synchronous direction.
@@ -109,7 +115,9 @@ def plan(scenario: Scenario) -> Plan:
     if modes is None:
         return Plan(_evaluate, across**3 / 10, 4 * across**2)
     across = width * (1 + 2 * len(modes))
-    return Plan(_evaluate, 2000 * width + width**2 * (10 * width + across), 70 * width + 8 * width * across)
+    return Plan(
+        _evaluate, 2000 * width + width**2 * (10 * width + across), 70 * width + 8 * width * across
+    )
 
 
 @np.errstate(all="ignore")
@@ -127,9 +135,18 @@ def _slopes(scenario: Scenario, state: Floats) -> tuple[Floats, Floats]:
 
 def _mode_list(scenario: Scenario, blocks: list[Complexes]) -> list[ModeGrowth]:
     modes, names = synchrony(scenario).modes, list(scenario.groups)
-    across = [(None, None, 1)] if modes is None else [(None if m.group is None else names[m.group], m.eigenvalue, m.multiplicity) for m in modes]
+    across = (
+        [(None, None, 1)]
+        if modes is None
+        else [
+            (None if m.group is None else names[m.group], m.eigenvalue, m.multiplicity)
+            for m in modes
+        ]
+    )
     return [
-        ModeGrowth("transverse" if i else "parallel", *about, block[0].tolist(), float(abs(block[0, 0])))
+        ModeGrowth(
+            "transverse" if i else "parallel", *about, block[0].tolist(), float(abs(block[0, 0]))
+        )
         for i, (about, block) in enumerate(zip([(None, None, 1), *across], blocks, strict=True))
     ]
 
@@ -149,7 +166,10 @@ def equilibrium(scenario: Scenario, *, engine: str = "numba") -> Equilibrium:
     if status == "empty":
         notices.append(tr("Only the empty equilibrium was found. The numbers describe it."))
     state = columns["state"][0].T
-    parallel, transverse = float(columns["parallel_radius"][0]), number(columns["transverse_radius"][0])
+    parallel, transverse = (
+        float(columns["parallel_radius"][0]),
+        number(columns["transverse_radius"][0]),
+    )
     growth, leaving = _slopes(scenario, state)
     ages = age_structure(scenario, leaving[:, 0].tolist() if status == "ok" else None)
     one_stage = not isinstance(scenario.network, TwoScale)

@@ -18,8 +18,17 @@ from . import cost
 from .grid import Columns, Plan, Points
 from .results import Result
 
-HORIZON = Parameter("horizon", mark("Generations that each run lasts."), 100, (5, 500), minimum=1, whole=True)
-RUNS = Parameter("runs", mark("Independent runs. Four times as many halve the interval."), 1000, (100, 10_000), minimum=1, whole=True)
+HORIZON = Parameter(
+    "horizon", mark("Generations that each run lasts."), 100, (5, 500), minimum=1, whole=True
+)
+RUNS = Parameter(
+    "runs",
+    mark("Independent runs. Four times as many halve the interval."),
+    1000,
+    (100, 10_000),
+    minimum=1,
+    whole=True,
+)
 _Z = 1.959963984540054
 # Drawing a normal number and its exponential costs about as much as this many steps.
 _NOISE_WORK = 5
@@ -48,10 +57,14 @@ def wilson_interval(share: Floats, runs: int) -> tuple[Floats, Floats]:
 def _blocks(scenario: Scenario, runs: int) -> list[tuple[int, int]]:
     """Each block of runs has its own random stream, whichever worker takes it."""
     size = int(np.clip(100_000 // cost.densities(scenario, True), 1, 512))
-    return [(stream + 1, min(size, runs - first)) for stream, first in enumerate(range(0, runs, size))]
+    return [
+        (stream + 1, min(size, runs - first)) for stream, first in enumerate(range(0, runs, size))
+    ]
 
 
-def _run_block(points: Points, noise: Noise, horizon: int, stream: int, runs: int) -> tuple[Ints, Ints, int]:
+def _run_block(
+    points: Points, noise: Noise, horizon: int, stream: int, runs: int
+) -> tuple[Ints, Ints, int]:
     """Runs extinct by each time, runs without each component at the end, and runs that diverged."""
     run, random = points.scenario.run, generator(points.scenario.run.seed, stream)
     batch = points.batch(whole=True).take(np.zeros(runs, np.int64))
@@ -65,7 +78,11 @@ def _run_block(points: Points, noise: Noise, horizon: int, stream: int, runs: in
         state, gone, time = record[-1], empty[-1], time + len(record)
         if gone.all():
             break
-    return extinct, (~state.any(axis=1) | gone).sum(axis=1), int((~np.isfinite(state)).any(axis=(0, 1)).sum())
+    return (
+        extinct,
+        (~state.any(axis=1) | gone).sum(axis=1),
+        int((~np.isfinite(state)).any(axis=(0, 1)).sum()),
+    )
 
 
 def _evaluate(horizon: int, runs: int, points: Points) -> Columns:
@@ -74,8 +91,13 @@ def _evaluate(horizon: int, runs: int, points: Points) -> Columns:
     lost = np.zeros((points.count, len(points.scenario.components)))
     for i in range(points.count):
         swept = {cell: values[i : i + 1] for cell, values in points.swept.items()}
-        levels = {keys[1]: float(value[0]) for (keys, _), value in swept.items() if keys[0] == "noise"}
-        noise, one = points.scenario.noise.model_copy(update=levels), Points(points.scenario, points.engine_name, swept)
+        levels = {
+            keys[1]: float(value[0]) for (keys, _), value in swept.items() if keys[0] == "noise"
+        }
+        noise, one = (
+            points.scenario.noise.model_copy(update=levels),
+            Points(points.scenario, points.engine_name, swept),
+        )
         for block in _blocks(points.scenario, runs):
             by_time, by_component, infinite = _run_block(one, noise, horizon, *block)
             extinct[i] += by_time[-1]
@@ -83,23 +105,43 @@ def _evaluate(horizon: int, runs: int, points: Points) -> Columns:
             diverged[i] |= infinite > 0
     low, high = wilson_interval(extinct / runs, runs)
     status = np.where(diverged, "diverged", "ok")
-    return {"probability": extinct / runs, "interval_low": low, "interval_high": high, "by_component": lost / runs, "status": status}
+    return {
+        "probability": extinct / runs,
+        "interval_low": low,
+        "interval_high": high,
+        "by_component": lost / runs,
+        "status": status,
+    }
 
 
 def require_threshold(scenario: Scenario) -> None:
     if scenario.noise.threshold == 0:
-        raise InputError(tr("Extinction needs a threshold above 0, below which a density becomes 0. Try 0.01."), "noise.threshold")
+        raise InputError(
+            tr("Extinction needs a threshold above 0, below which a density becomes 0. Try 0.01."),
+            "noise.threshold",
+        )
 
 
 def plan(scenario: Scenario, horizon: int = 100, runs: int = 1000) -> Plan:
     horizon, runs = int(HORIZON.check(horizon, "horizon")), int(RUNS.check(runs, "runs"))
     limits.check(steps=horizon, points=runs)
     work = _NOISE_WORK * horizon * runs * cost.step_work(scenario, True)
-    return Plan(partial(_evaluate, horizon, runs), work, horizon + cost.densities(scenario, True), largest_tile=2)
+    return Plan(
+        partial(_evaluate, horizon, runs),
+        work,
+        horizon + cost.densities(scenario, True),
+        largest_tile=2,
+    )
 
 
 def extinction(
-    scenario: Scenario, horizon: int = 100, runs: int = 1000, *, workers: int | None = None, scheduler: str | None = None, engine: str = "numba"
+    scenario: Scenario,
+    horizon: int = 100,
+    runs: int = 1000,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    engine: str = "numba",
 ) -> Extinction:
     """The share of noisy runs from the perturbed start that are extinct within `horizon` steps.
 
@@ -109,13 +151,18 @@ def extinction(
     require_threshold(scenario)
     limits.check(work=costs.work, numbers=costs.numbers)
     horizon, runs, points = int(horizon), int(runs), Points(scenario, engine, {})
-    tasks = [partial(_run_block, points, scenario.noise, horizon, *block) for block in _blocks(scenario, runs)]
+    tasks = [
+        partial(_run_block, points, scenario.noise, horizon, *block)
+        for block in _blocks(scenario, runs)
+    ]
     extinct, lost, diverged = np.zeros(horizon + 1), np.zeros(len(scenario.components)), 0
     for _, (by_time, by_component, infinite) in run_tiles(tasks, workers, scheduler):
         extinct, lost, diverged = extinct + by_time, lost + by_component, diverged + infinite
     notices = wiring_of(scenario).notices()
     if diverged:
-        notices.append(tr("{count} run(s) left the finite numbers, and count as surviving.", count=diverged))
+        notices.append(
+            tr("{count} run(s) left the finite numbers, and count as surviving.", count=diverged)
+        )
     low, high = wilson_interval(extinct[-1] / runs, runs)
     return Extinction(
         probability=float(extinct[-1] / runs),

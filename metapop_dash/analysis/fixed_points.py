@@ -44,7 +44,9 @@ def _newton(engine: Engine, batch: Batch, state: Floats, logarithmic: bool) -> F
         checkpoint()
         x = state[..., active]
         residual, after = miss(active, x)
-        ((_, matrices, scale),) = cycle_matrices(engine, batch.take(active), own_tangent(batch.layout), x, 1)
+        ((_, matrices, scale),) = cycle_matrices(
+            engine, batch.take(active), own_tangent(batch.layout), x, 1
+        )
         jacobian = matrices[0] * np.exp(scale[0])[:, None, None]
         if logarithmic:
             jacobian = jacobian * _rows(x)[:, None, :] / after[:, :, None]
@@ -70,7 +72,9 @@ def _graded(engine: Engine, batch: Batch, state: Floats, signed: Bools) -> tuple
     scale = np.abs(batch.start).max(axis=(0, 1))
     state = np.where(np.abs(state) < 1e-12 * scale, 0, state)
     # Relative to each density, or a tiny growing one would pass for being at rest.
-    fixed = (np.abs(engine.advance(batch, state, 1) - state) <= 1e-9 * np.abs(state) + 1e-15 * scale).all(axis=(0, 1))
+    fixed = (
+        np.abs(engine.advance(batch, state, 1) - state) <= 1e-9 * np.abs(state) + 1e-15 * scale
+    ).all(axis=(0, 1))
     allowed = fixed & (signed | (state >= 0).all(axis=(0, 1)))
     full = ((state != 0) | (batch.start == 0)).all(axis=(0, 1))
     grade = np.where(state.any(axis=(0, 1)), np.where(full, _FULL, _PARTIAL), EMPTY)
@@ -95,7 +99,9 @@ def find_fixed_points(engine: Engine, batch: Batch, typed: bool) -> tuple[Floats
         usable = (seeds > 0 if logarithmic else np.isfinite(seeds)).all(axis=(0, 1))
         if len(points := np.flatnonzero((grade < _FULL) & usable)):
             part = batch.take(points)
-            state, found = _graded(engine, part, _newton(engine, part, seeds[..., points], logarithmic), signed[points])
+            state, found = _graded(
+                engine, part, _newton(engine, part, seeds[..., points], logarithmic), signed[points]
+            )
             better = found > grade[points]
             best[..., points[better]], grade[points[better]] = state[..., better], found[better]
         if (grade == _FULL).all():

@@ -68,7 +68,9 @@ def make_axis(scenario: Scenario, spec: AxisSpec, name: str) -> Axis:
     except (TypeError, ValueError):
         values = np.zeros(0)
     if values.ndim != 1 or not len(values):
-        raise InputError(tr('Give a parameter path and its values, such as ("local.r", [2.5, 3.0]).'), name)
+        raise InputError(
+            tr('Give a parameter path and its values, such as ("local.r", [2.5, 3.0]).'), name
+        )
     axis = Axis(path, values, tuple(resolve(scenario, path)))
     parameter = axis.targets[0].parameter
     # A range has no gaps, so its ends vouch for the values between. NaN is both ends.
@@ -137,14 +139,18 @@ class Plan:
     largest_tile: int = _LARGEST_TILE
 
 
-def _same_structure(scenario: Scenario, axes: Sequence[Axis], places: Sequence[Ints]) -> Iterator[tuple[Scenario, Ints]]:
+def _same_structure(
+    scenario: Scenario, axes: Sequence[Axis], places: Sequence[Ints]
+) -> Iterator[tuple[Scenario, Ints]]:
     fixed = [(axis, place) for axis, place in zip(axes, places, strict=True) if axis.structural]
     if not fixed:
         yield scenario, np.arange(len(places[0]))
         return
     combinations, which = np.unique([place for _, place in fixed], axis=1, return_inverse=True)
     for index, combination in enumerate(combinations.T):
-        values = {axis.path: axis.values[i] for (axis, _), i in zip(fixed, combination, strict=True)}
+        values = {
+            axis.path: axis.values[i] for (axis, _), i in zip(fixed, combination, strict=True)
+        }
         yield scenario.with_values(values), np.flatnonzero(which.ravel() == index)
 
 
@@ -175,7 +181,12 @@ class _Job:
                 for cell in axis.cells
             }
             try:
-                parts.append((flat[members], self.evaluate(Points(scenario, self.engine_name, swept, len(members)))))
+                parts.append(
+                    (
+                        flat[members],
+                        self.evaluate(Points(scenario, self.engine_name, swept, len(members))),
+                    )
+                )
             except NoClustersError as error:
                 parts.append((flat[members], error))
         return parts
@@ -183,7 +194,12 @@ class _Job:
 
 def _tile_size(job: _Job, plan: Plan, points: int, workers: int) -> int:
     sharing = int(np.prod([len(axis.values) for axis in job.axes if not axis.structural]))
-    size = min(plan.largest_tile, max(256, _TILE_WORK / plan.work), _TILE_NUMBERS / plan.numbers, 16 * sharing)
+    size = min(
+        plan.largest_tile,
+        max(256, _TILE_WORK / plan.work),
+        _TILE_NUMBERS / plan.numbers,
+        16 * sharing,
+    )
     share = -(-points // workers) if points * plan.work > _TILE_WORK / 20 else points
     return max(1, int(min(size, share)))
 
@@ -197,7 +213,13 @@ def _blank(column: np.ndarray, points: int) -> np.ndarray:
 
 
 def over_grid(
-    scenario: Scenario, axes: Mapping[str, Axis], plan: Plan, engine: str, workers: int | None, scheduler: str | None, tile: int | None = None
+    scenario: Scenario,
+    axes: Mapping[str, Axis],
+    plan: Plan,
+    engine: str,
+    workers: int | None,
+    scheduler: str | None,
+    tile: int | None = None,
 ) -> Columns:
     """Each of the plan's columns, with the grid's dimensions first."""
     points = grid_size(axes)
@@ -205,7 +227,9 @@ def over_grid(
     engine_named(engine)
     job = _Job(scenario, tuple(axes.values()), plan.evaluate, engine)
     size = tile or _tile_size(job, plan, points, worker_count(workers))
-    tasks = [partial(job.tile, first, min(first + size, points)) for first in range(0, points, size)]
+    tasks = [
+        partial(job.tile, first, min(first + size, points)) for first in range(0, points, size)
+    ]
     columns: Columns = {}
     refusal = None
     for _, parts in run_tiles(tasks, workers, scheduler):
@@ -219,4 +243,7 @@ def over_grid(
                 columns[name][flat] = column
     if refusal and not columns:
         raise refusal
-    return {name: column.reshape(*grid_shape(axes), *column.shape[1:]) for name, column in columns.items()}
+    return {
+        name: column.reshape(*grid_shape(axes), *column.shape[1:])
+        for name, column in columns.items()
+    }

@@ -25,7 +25,15 @@ def fraction_notices(scenario: Scenario, densities: list[Floats]) -> list[str]:
             continue
         symbols = dict(zip(group.local.texts, np.moveaxis(states, -1, 0), strict=True))
         grown = evaluate(group.local.formula.values, symbols | group.local.symbols)
-        shares = np.concatenate([np.ravel(fraction(group.migration, y, q)) for q, y in enumerate(grown)])
+        shares = np.concatenate(
+            [np.ravel(fraction(group.migration, y, q)) for q, y in enumerate(grown)]
+        )
         if len(outside := shares[(shares < 0) | (shares > 1)]):
-            notices.append(tr("The migration law of group {group} reaches {value}, which is not a fraction from 0 to 1.", group=name, value=decimal(outside[0], ".4g")))
+            notices.append(
+                tr(
+                    "The migration law of group {group} reaches {value}, which is not a fraction from 0 to 1.",
+                    group=name,
+                    value=decimal(outside[0], ".4g"),
+                )
+            )
     return notices

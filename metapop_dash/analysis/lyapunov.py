@@ -63,13 +63,19 @@ def largest_number(exponents: Floats, errors: Floats, blocks: Ints) -> tuple[Flo
 
 
 def measured(points: Points, batch: Batch) -> tuple[Columns, Growth]:
-    growth = measure(points.engine, batch, tangents_for(points.scenario, batch), points.scenario.run)
+    growth = measure(
+        points.engine, batch, tangents_for(points.scenario, batch), points.scenario.run
+    )
     exponents, errors = growth.exponents[0], growth.errors[0]
     blocks = np.arange(len(exponents))
     columns: Columns = {}
     for name, among in (("transverse", blocks[1:]), ("parallel", blocks[:1])):
         columns[name], columns[f"{name}_error"] = largest_number(exponents, errors, among)
-    columns |= {"period": growth.orbit.period, "status": growth.orbit.status, "restarted": growth.restarted}
+    columns |= {
+        "period": growth.orbit.period,
+        "status": growth.orbit.status,
+        "restarted": growth.restarted,
+    }
     return columns, growth
 
 
@@ -81,7 +87,9 @@ def plan(scenario: Scenario) -> Plan:
     """Networks with many modes are costed as if each site were one."""
     many = scenario.network.kind not in ("global", "weighted", "bipartite", "preferential")
     across = cost.step_work(scenario, many) * len(scenario.components)
-    work = cost.generations(scenario) * cost.step_work(scenario, False) + scenario.run.steps * across
+    work = (
+        cost.generations(scenario) * cost.step_work(scenario, False) + scenario.run.steps * across
+    )
     return Plan(_evaluate, work, 30 * cost.densities(scenario, many))
 
 
@@ -97,7 +105,9 @@ def _by_group(scenario: Scenario, growth: Growth) -> dict[str, float | None] | N
         return None
     owners = np.array([-1, *(mode.group for mode in modes)])
     return {
-        name: number(largest_number(growth.exponents[0], growth.errors[0], np.flatnonzero(owners == i))[0][0])
+        name: number(
+            largest_number(growth.exponents[0], growth.errors[0], np.flatnonzero(owners == i))[0][0]
+        )
         for i, name in enumerate(scenario.groups)
     }
 
@@ -107,17 +117,35 @@ def orbit_notices(batch: Batch, growth: Growth) -> list[str]:
     orbit, notices = growth.orbit, []
     repels = orbit.period[0] > 0 and growth.exponents[0, 0, 0] > REPELLING
     if growth.restarted[0]:
-        notices.append(tr("The start led exactly onto a repelling cycle, so the run was restarted from a start moved by one part in a million."))
+        notices.append(
+            tr(
+                "The start led exactly onto a repelling cycle, so the run was restarted from a start moved by one part in a million."
+            )
+        )
     if orbit.diverged[0]:
-        notices.append(tr("The orbit left the finite numbers, so it has no Lyapunov numbers. Try other parameters or another start."))
+        notices.append(
+            tr(
+                "The orbit left the finite numbers, so it has no Lyapunov numbers. Try other parameters or another start."
+            )
+        )
     elif np.isnan(growth.exponents).any():
-        notices.append(tr("The equations have no finite derivative on this orbit, so a number is missing."))
+        notices.append(
+            tr("The equations have no finite derivative on this orbit, so a number is missing.")
+        )
     elif orbit.extinct[0] and repels and batch.start.any():
-        notices.append(tr("The densities became exactly 0, perhaps by falling below the smallest number a computer holds. A sparse population would grow here."))
+        notices.append(
+            tr(
+                "The densities became exactly 0, perhaps by falling below the smallest number a computer holds. A sparse population would grow here."
+            )
+        )
     elif orbit.extinct[0]:
         notices.append(tr("The population is extinct. The numbers describe the empty state."))
     elif repels:
-        notices.append(tr("The orbit rests on a repelling cycle, as when a density starts at 0. Any disturbance would leave it."))
+        notices.append(
+            tr(
+                "The orbit rests on a repelling cycle, as when a density starts at 0. Any disturbance would leave it."
+            )
+        )
     return notices
 
 
@@ -142,7 +170,12 @@ def lyapunov(scenario: Scenario, *, engine: str = "numba") -> Lyapunov:
         leading = growth.exponents[0, 0, 0], growth.errors[0, 0, 0]
         regime = regime_off_cycle(points.engine, batch, growth.orbit.state, *leading)
         if regime in ("fixed_point", "periodic"):
-            notices.append(tr("The orbit is still settling, or its period is above {longest}, so the numbers are averages. A longer transient may make them exact.", longest=LONGEST_PERIOD))
+            notices.append(
+                tr(
+                    "The orbit is still settling, or its period is above {longest}, so the numbers are averages. A longer transient may make them exact.",
+                    longest=LONGEST_PERIOD,
+                )
+            )
     transverse = number(columns["transverse"][0])
     side = verdict_of(columns["transverse"], columns["transverse_error"])[0]
     return Lyapunov(

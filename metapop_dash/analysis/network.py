@@ -1,11 +1,13 @@
 """What a network file holds, and which clusters a network can support."""
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import xarray as xr
 from scipy import sparse
 
 from .. import limits
@@ -18,10 +20,10 @@ from ..model.networks import KINDS, Network, parse_network
 from ..model.networks.base import SUM_TOLERANCE
 from ..model.scenario import Scenario
 from ..model.validation import as_input_errors
-from ..model.wiring import loss_notices, wiring_of
+from ..model.wiring import Wiring, loss_notices, wiring_of
 from ..tables import read_table
 from ..version import __version__
-from .results import strict
+from .results import dataset, strict
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +60,13 @@ def describe(data: dict[str, Any], notices: list[str]) -> NetworkReport:
     outflow = links.outflow()
     notices = notices + loss_notices(outflow)
     if count := int((outflow > 1 + SUM_TOLERANCE).sum()):
-        notices.append(tr("The shares of {count} source(s) add to more than 1 (up to {highest}), so a scenario would refuse them. Normalise to scale each source's shares to 1.", count=count, highest=decimal(outflow.max(), ".8g")))
+        notices.append(
+            tr(
+                "The shares of {count} source(s) add to more than 1 (up to {highest}), so a scenario would refuse them. Normalise to scale each source's shares to 1.",
+                count=count,
+                highest=decimal(outflow.max(), ".8g"),
+            )
+        )
     return NetworkReport(
         kind=built.kind,
         sites=sites,
@@ -72,7 +80,12 @@ def describe(data: dict[str, Any], notices: list[str]) -> NetworkReport:
 
 
 def network(
-    file: str | PathLike[str], source: str | None = None, normalise: bool = False, *, distance: float | None = None, cutoff: float | None = None
+    file: str | PathLike[str],
+    source: str | None = None,
+    normalise: bool = False,
+    *,
+    distance: float | None = None,
+    cutoff: float | None = None,
 ) -> NetworkReport:
     """Describe a matrix, an edge list or coordinates. With `distance`, a square table is distances."""
     try:
@@ -83,11 +96,35 @@ def network(
     return describe(*network_from_table(table, settings))
 
 
-def clusters(scenario: Scenario) -> list[list[int]]:
-    """The coarsest sets of sites, within the scenario's groups, that can stay in step."""
-    wiring = wiring_of(scenario)
+@lru_cache(maxsize=8)
+def _clusters(wiring: Wiring) -> list[list[int]]:
     matrices = list({links: None for stage in wiring.stages for links in stage.links})
     return coarsest_clusters(matrices, wiring.group_of)
+
+
+def clusters(scenario: Scenario) -> list[list[int]]:
+    """The coarsest sets of sites, within the scenario's groups, that can stay in step."""
+    return [list(sites) for sites in _clusters(wiring_of(scenario))]
+
+
+def connectivity(scenario: Scenario) -> xr.Dataset:
+    """Every link as `share[link]`, with its `stage`, `component`, `from` site and `to` site."""
+    wiring, columns = wiring_of(scenario), [np.zeros((5, 0))]
+    for stage, component, links in (
+        (s, q, c) for s, own in enumerate(wiring.stages) for q, c in enumerate(own.links)
+    ):
+        limits.check(numbers=5 * (links.sites**2 if links.gather.shape[0] else links.entries))
+        found = sparse.coo_array(links.direct + links.spread @ links.gather)
+        rows = np.stack(
+            np.broadcast_arrays(stage + 1, component, found.col + 1, found.row + 1, found.data)
+        )
+        columns.append(rows[:, np.abs(found.data) > 1e-16])
+    *places, shares = np.concatenate(columns, axis=1)
+    coords = {
+        name: ("link", values.astype(np.int64))
+        for name, values in zip(("stage", "component", "from", "to"), places, strict=True)
+    }
+    return dataset(scenario, "connectivity", {"share": ("link", shares)}, coords, wiring.notices())
 
 
 def adopt_clusters(scenario: Scenario) -> Scenario:

@@ -31,13 +31,17 @@ class _Shape:
     period: int
 
     def holds(self, points: Floats, radius: float = 0) -> Bools:
-        return np.asarray(np.isfinite(self.tree.query(points, distance_upper_bound=max(radius, self.radius))[0]))
+        return np.asarray(
+            np.isfinite(self.tree.query(points, distance_upper_bound=max(radius, self.radius))[0])
+        )
 
 
 class Sorter:
     """`label[i]` is the outcome of orbit i, and `starts[k]` a start that leads to outcome k."""
 
-    def __init__(self, engine: Engine, system: Batch, starts: Floats, orbit: Orbit, scale: Floats) -> None:
+    def __init__(
+        self, engine: Engine, system: Batch, starts: Floats, orbit: Orbit, scale: Floats
+    ) -> None:
         self.engine, self.system, self.orbit, self.scale = engine, system, orbit, scale
         self._origins = starts.copy()
         self.label = np.full(len(orbit.period), UNSORTED)
@@ -65,7 +69,10 @@ class Sorter:
 
     def _claim(self, label: int) -> None:
         shape, period = self._shapes[label], self.orbit.period
-        for among, radius in ((period == 0, _APPROACH_RADIUS), ((period > 0) & (period == shape.period), 0)):
+        for among, radius in (
+            (period == 0, _APPROACH_RADIUS),
+            ((period > 0) & (period == shape.period), 0),
+        ):
             if len(waiting := self._waiting(among & ~self.orbit.diverged)):
                 states = np.moveaxis(self.orbit.state[..., waiting], -1, 0)
                 self.label[waiting[shape.holds(self._points(states), radius)]] = label
@@ -92,24 +99,35 @@ class Sorter:
         return recorded(self.engine, self.system, self.orbit.state[..., [orbit]], steps)[..., 0]
 
     def _sort_aperiodic(self, waiting: Ints) -> None:
-        path = self._follow(waiting[0], max(2 * _HELD_OUT, min(_CLOUD, 2_000_000 // self.scale.size)))
+        path = self._follow(
+            waiting[0], max(2 * _HELD_OUT, min(_CLOUD, 2_000_000 // self.scale.size))
+        )
         end = cycle_at(self.engine, self.system, path[-1][..., None], LONGEST_PERIOD)
         if end.period[0] or end.diverged[0]:
             self._outlast_transients(waiting, end)
             return
         cloud, later = np.split(self._points(path), [-_HELD_OUT])
-        known = [k for k, shape in self._shapes.items() if shape.holds(later, _APPROACH_RADIUS).mean() > 0.8]
+        known = [
+            k
+            for k, shape in self._shapes.items()
+            if shape.holds(later, _APPROACH_RADIUS).mean() > 0.8
+        ]
         if known:
             self.label[waiting[0]] = known[0]
         else:
             tree = KDTree(cloud)
             # The second term covers an orbit that is still closing in on a neutral cycle.
             drift = np.median(KDTree(later).query(cloud[:50])[0])
-            self._new(waiting[0], _Shape(tree, max(2 * np.quantile(tree.query(later)[0], 0.99), 3 * drift), 0))
+            self._new(
+                waiting[0],
+                _Shape(tree, max(2 * np.quantile(tree.query(later)[0], 0.99), 3 * drift), 0),
+            )
         self._claim_all()
         if len(waiting := self._waiting()):
             # Orbits in a rarely visited corner get another chance a little later.
-            self.orbit.state[..., waiting] = run_for(self.engine, self._copies(len(waiting)), self.orbit.state[..., waiting], 53)
+            self.orbit.state[..., waiting] = run_for(
+                self.engine, self._copies(len(waiting)), self.orbit.state[..., waiting], 53
+            )
             self._claim_all()
 
     def _claim_all(self) -> None:

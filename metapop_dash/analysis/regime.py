@@ -17,10 +17,14 @@ def _lag_distances(engine: Engine, batch: Batch, state: Floats) -> Floats:
     """For each lag, the furthest that the orbit is from where it was that many steps before."""
     length = max(2 * SHORT_WINDOW, min(_SAMPLE, 200_000 // state.size))
     orbit = recorded(engine, batch, state, length).reshape(length, -1)
-    return np.array([np.abs(orbit[lag:] - orbit[:-lag]).max() for lag in range(1, SHORT_WINDOW + 1)])
+    return np.array(
+        [np.abs(orbit[lag:] - orbit[:-lag]).max() for lag in range(1, SHORT_WINDOW + 1)]
+    )
 
 
-def regime_off_cycle(engine: Engine, batch: Batch, state: Floats, exponent: float, error: float) -> str:
+def regime_off_cycle(
+    engine: Engine, batch: Batch, state: Floats, exponent: float, error: float
+) -> str:
     """`fixed_point` and `periodic` here mean that the orbit is still closing in on one.
 
     A clearly positive exponent is chaos. Otherwise the orbit is followed further, for the name
@@ -30,7 +34,9 @@ def regime_off_cycle(engine: Engine, batch: Batch, state: Floats, exponent: floa
         return "chaotic"
     lengths = stretch_lengths(max(2000, min(_LOOK_STEPS, 2_000_000 // state.size)))
     parts = list(stretches(engine, batch, own_tangent(batch.layout), state, 100, lengths))
-    exponent, error = (float(part.item()) for part in mean_and_error([total for _, total in parts], lengths))
+    exponent, error = (
+        float(part.item()) for part in mean_and_error([total for _, total in parts], lengths)
+    )
     band = max(2 * error, 5 / lengths.sum())
     if exponent > band:
         return "chaotic"

@@ -51,7 +51,12 @@ class Result:
 
 
 def dataset(
-    scenario: Scenario, analysis: str, variables: Mapping[str, Any], coords: Mapping[str, Any], notices: Sequence[str] = (), **details: Any
+    scenario: Scenario,
+    analysis: str,
+    variables: Mapping[str, Any],
+    coords: Mapping[str, Any],
+    notices: Sequence[str] = (),
+    **details: Any,
 ) -> xr.Dataset:
     """Attributes are text or numbers, so that every file format can hold them."""
     attrs = {
@@ -65,7 +70,11 @@ def dataset(
 
 
 def notices_of(result: Result | xr.Dataset) -> list[str]:
-    return result.notices if isinstance(result, Result) else list(json.loads(result.attrs.get("notices", "[]")))
+    return (
+        result.notices
+        if isinstance(result, Result)
+        else list(json.loads(result.attrs.get("notices", "[]")))
+    )
 
 
 def scenario_of(result: Result | xr.Dataset) -> Scenario:

@@ -28,7 +28,11 @@ _LOCKED = 1e-14
 def site_coordinates(scenario: Scenario, whole: bool = True) -> dict[str, Any]:
     names, wiring = np.array(list(scenario.groups)), wiring_of(scenario)
     groups = names[wiring.group_of] if whole else names
-    coords = {"site": np.arange(1, len(groups) + 1), "group": ("site", groups), "component": list(scenario.components)}
+    coords = {
+        "site": np.arange(1, len(groups) + 1),
+        "group": ("site", groups),
+        "component": list(scenario.components),
+    }
     if whole and scenario.network.site_labels:
         coords["label"] = ("site", list(scenario.network.site_labels))
     return coords
@@ -55,7 +59,12 @@ def _lock_notices(scenario: Scenario, density: Floats, engine: str) -> list[str]
     found = lyapunov(here.with_values({"run.transient": 500, "run.steps": 2000}), engine=engine)
     if found.verdict != "unstable":
         return []
-    return [tr("The sites are locked in exact synchrony only because the computer cannot tell them apart: L⊥ = {value} is above 1, so any real disturbance would part them. Add a little local noise to see it.", value=decimal(found.transverse or 0, ".3f"))]
+    return [
+        tr(
+            "The sites are locked in exact synchrony only because the computer cannot tell them apart: L⊥ = {value} is above 1, so any real disturbance would part them. Add a little local noise to see it.",
+            value=decimal(found.transverse or 0, ".3f"),
+        )
+    ]
 
 
 def simulate(scenario: Scenario, *, engine: str = "numba") -> xr.Dataset:
@@ -67,17 +76,31 @@ def simulate(scenario: Scenario, *, engine: str = "numba") -> xr.Dataset:
     )
     runner, batch = engine_named(engine), make_batch(scenario, whole=True)
     if noise == Noise():
-        record = recorded(runner, batch, run_for(runner, batch, batch.start, run.transient), run.steps)
+        record = recorded(
+            runner, batch, run_for(runner, batch, batch.start, run.transient), run.steps
+        )
     else:
         random = generator(run.seed, 0)
-        before = deque(noisy_run(runner, batch, batch.start, noise, random, run.transient), maxlen=1)
+        before = deque(
+            noisy_run(runner, batch, batch.start, noise, random, run.transient), maxlen=1
+        )
         state = before[0][-1] if before else batch.start
         record = np.concatenate(list(noisy_run(runner, batch, state, noise, random, run.steps)))
     density, wiring = record[..., 0].transpose(0, 2, 1), wiring_of(scenario)
-    status = "diverged" if not np.isfinite(density[-1]).all() else "ok" if density[-1].any() else "extinct"
-    notices = wiring.notices() + fraction_notices(scenario, [density[-64:, wiring.group_of == g] for g in range(len(wiring.sizes))])
+    status = (
+        "diverged"
+        if not np.isfinite(density[-1]).all()
+        else "ok"
+        if density[-1].any()
+        else "extinct"
+    )
+    notices = wiring.notices() + fraction_notices(
+        scenario, [density[-64:, wiring.group_of == g] for g in range(len(wiring.sizes))]
+    )
     if status == "diverged":
-        notices.append(tr("The densities left the finite numbers. Try other parameters or another start."))
+        notices.append(
+            tr("The densities left the finite numbers. Try other parameters or another start.")
+        )
     elif status == "extinct":
         notices.append(tr("The population is extinct."))
     elif not (noise.local or noise.shared):
@@ -95,9 +118,16 @@ def correlations(scenario: Scenario, *, engine: str = "numba") -> xr.Dataset:
     series = run["density"].values.transpose(2, 1, 0)
     with np.errstate(all="ignore"):
         centred = series - series.mean(axis=-1, keepdims=True)
-        varies = np.ptp(series, axis=-1, keepdims=True) > 1e-12 * np.abs(series).max(axis=-1, keepdims=True)
+        varies = np.ptp(series, axis=-1, keepdims=True) > 1e-12 * np.abs(series).max(
+            axis=-1, keepdims=True
+        )
         unit = np.where(varies, centred / np.linalg.norm(centred, axis=-1, keepdims=True), np.nan)
         matrix = np.clip(unit @ unit.transpose(0, 2, 1), -1, 1)
     coords = site_coordinates(scenario)
-    result = dataset(scenario, "correlations", {"correlation": (("component", "site", "other"), matrix)}, coords | {"other": coords["site"]})
+    result = dataset(
+        scenario,
+        "correlations",
+        {"correlation": (("component", "site", "other"), matrix)},
+        coords | {"other": coords["site"]},
+    )
     return result.assign_attrs(notices=run.attrs["notices"])

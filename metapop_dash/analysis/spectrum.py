@@ -44,9 +44,13 @@ def kaplan_yorke(exponents: Floats, complete: bool) -> Floats:
 
 def _measured(points: Points, batch: Batch, count: int) -> tuple[Columns, Growth]:
     total = batch.start[..., 0].size
-    growth = measure(points.engine, batch, [own_tangent(batch.layout)], points.scenario.run, min(count, total))
+    growth = measure(
+        points.engine, batch, [own_tangent(batch.layout)], points.scenario.run, min(count, total)
+    )
     order = np.argsort(-growth.exponents[:, 0].T, axis=1, kind="stable")
-    exponents, errors = (np.take_along_axis(part[:, 0].T, order, 1) for part in (growth.exponents, growth.errors))
+    exponents, errors = (
+        np.take_along_axis(part[:, 0].T, order, 1) for part in (growth.exponents, growth.errors)
+    )
     missing = ((0, 0), (0, count - exponents.shape[1]))
     return {
         "largest": exponents[:, 0],
@@ -71,7 +75,9 @@ def _checked_count(scenario: Scenario, count: int) -> int:
 def plan(scenario: Scenario, count: int = 1) -> Plan:
     count, size = _checked_count(scenario, count), cost.densities(scenario, True)
     step = cost.step_work(scenario, True)
-    work = cost.generations(scenario) * step + scenario.run.steps * count * (step + count * size / 4)
+    work = cost.generations(scenario) * step + scenario.run.steps * count * (
+        step + count * size / 4
+    )
     return Plan(partial(_evaluate, count), work, size * (25 + 4 * count))
 
 
@@ -87,7 +93,9 @@ def spectrum(scenario: Scenario, count: int | None = None, *, engine: str = "num
     status, dimension = str(columns["status"][0]), number(columns["dimension"][0])
     notices = wiring_of(scenario).notices() + orbit_notices(batch, growth)
     if dimension is None and status == "ok":
-        notices.append(tr("The dimension needs more exponents, until their sum is negative. Raise the count."))
+        notices.append(
+            tr("The dimension needs more exponents, until their sum is negative. Raise the count.")
+        )
     return Spectrum(
         status=status,
         exponents=columns["exponents"][0].tolist(),

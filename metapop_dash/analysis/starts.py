@@ -36,7 +36,10 @@ def _own_box(group: Group) -> list[tuple[float, float]]:
     if declared is None:
         return [(low / 2, high / 2) for low, high in box]
     for q in range(len(box)):
-        (high,) = evaluate([parse(declared.box[min(q, len(declared.box) - 1)], symbols)], {k: np.float64(v) for k, v in symbols.items()})
+        (high,) = evaluate(
+            [parse(declared.box[min(q, len(declared.box) - 1)], symbols)],
+            {k: np.float64(v) for k, v in symbols.items()},
+        )
         if 0 < high < np.inf:
             box[q] = (0, float(high))
     return box
@@ -53,7 +56,13 @@ def start_box(scenario: Scenario, box: Any = None) -> Floats:
     except (TypeError, ValueError):
         valid = False
     if not valid:
-        raise InputError(tr("Give a low end and a higher one, once or for each of the {count} components.", count=components), "box")
+        raise InputError(
+            tr(
+                "Give a low end and a higher one, once or for each of the {count} components.",
+                count=components,
+            ),
+            "box",
+        )
     for name in scenario.groups:
         scenario.with_values({f"{name}.start": pairs[:, 0].tolist()})
     return np.repeat(pairs.T[..., None], len(scenario.groups), axis=-1)

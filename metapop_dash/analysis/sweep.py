@@ -24,7 +24,12 @@ ANALYSES: dict[str, Callable[..., Plan]] = {
     "extinction": extinction.plan,
     "attractors": attractors.plan,
 }
-_INNER = {"state": ("group", "component"), "exponents": ("rank",), "errors": ("rank",), "by_component": ("component",)}
+_INNER = {
+    "state": ("group", "component"),
+    "exponents": ("rank",),
+    "errors": ("rank",),
+    "by_component": ("component",),
+}
 _FLAGGED = {
     "diverged": mark("The orbit diverged at {count} point(s)."),
     "no_clusters": mark("The groups cannot synchronize at {count} point(s)."),
@@ -32,27 +37,46 @@ _FLAGGED = {
 }
 
 
-def _notices(scenario: Scenario, axes: dict[str, Axis], columns: Columns, analysis: str) -> list[str]:
+def _notices(
+    scenario: Scenario, axes: dict[str, Axis], columns: Columns, analysis: str
+) -> list[str]:
     notices = wiring_of(scenario).notices()
     for status, message in _FLAGGED.items():
         if count := int((columns["status"] == status).sum()):
             notices.append(tr(message, count=count))
     if count := int(np.sum(columns.get("restarted", 0))):
-        notices.append(tr("At {count} point(s) the start led exactly onto a repelling cycle, and was moved by one part in a million.", count=count))
-    if analysis != "extinction" and any(axis.targets[0].keys[0] == "noise" for axis in axes.values()):
-        notices.append(tr("Noise has no effect on this analysis; only simulate and extinction use it."))
+        notices.append(
+            tr(
+                "At {count} point(s) the start led exactly onto a repelling cycle, and was moved by one part in a million.",
+                count=count,
+            )
+        )
+    if analysis != "extinction" and any(
+        axis.targets[0].keys[0] == "noise" for axis in axes.values()
+    ):
+        notices.append(
+            tr("Noise has no effect on this analysis; only simulate and extinction use it.")
+        )
     return notices
 
 
-def checked_plan(scenario: Scenario, axes: dict[str, Axis], analysis: str, options: dict[str, Any]) -> Plan:
+def checked_plan(
+    scenario: Scenario, axes: dict[str, Axis], analysis: str, options: dict[str, Any]
+) -> Plan:
     """The plan of a sweep that is valid and within the limits."""
     planner = ANALYSES[choice(analysis, ANALYSES, "analysis")]
     for name in options.keys() - signature(planner).parameters.keys():
-        raise InputError(tr("The {analysis} analysis does not take this option.", analysis=analysis), name)
+        raise InputError(
+            tr("The {analysis} analysis does not take this option.", analysis=analysis), name
+        )
     if analysis == "extinction" and all(axis.path != "noise.threshold" for axis in axes.values()):
         extinction.require_threshold(scenario)
     plan, points = planner(largest_scenario(scenario, axes), **options), grid_size(axes)
-    per_point = 12 + cost.densities(scenario, False) * (analysis == "equilibrium") + 2 * options.get("count", 0)
+    per_point = (
+        12
+        + cost.densities(scenario, False) * (analysis == "equilibrium")
+        + 2 * options.get("count", 0)
+    )
     limits.check(work=points * plan.work, numbers=points * per_point)
     return plan
 
@@ -83,5 +107,14 @@ def sweep(
     used = {dimension for dimensions, _ in variables.values() for dimension in dimensions}
     named = {"group": list(scenario.groups), "component": list(scenario.components)}
     coords |= {name: labels for name, labels in named.items() if name in used}
-    details = {name: axis.path for name, axis in axes.items()} | {name: str(v) for name, v in options.items()}
-    return dataset(scenario, analysis, variables, coords, _notices(scenario, axes, columns, analysis), **details)
+    details = {name: axis.path for name, axis in axes.items()} | {
+        name: str(v) for name, v in options.items()
+    }
+    return dataset(
+        scenario,
+        analysis,
+        variables,
+        coords,
+        _notices(scenario, axes, columns, analysis),
+        **details,
+    )

@@ -8,7 +8,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from ..analysis.bifurcation import bifurcation
+from ..analysis.equilibrium import equilibrium
 from ..analysis.request import Request, Span
+from ..analysis.simulate import simulate
+from ..analysis.sweep import sweep
 from ..errors import InputError, suggest
 from ..figures import dynamics, equilibria, networks, style, sweeps
 from ..figures.chart import Chart, Layer, Panel
@@ -55,22 +59,24 @@ def _requests(spec: Spec, resolution: int) -> Iterator[Request]:
         count = resolution * (1 if "y" in spec else _ALONG)
         axes = {name: Span.of(scenario, *spec[name], count) for name in "xy" if name in spec}
         if draw in ("spacetime", "series", "portrait"):
-            yield Request("simulate", scenario)
+            yield Request(simulate, scenario)
         elif draw in ("plane", "modes", "circle"):
-            yield Request("equilibrium", scenario)
+            yield Request(equilibrium, scenario)
         elif draw == "bifurcation":
-            yield Request.over("bifurcation", scenario, **axes, keep=400)
+            yield Request.over(bifurcation, scenario, **axes, keep=400)
         elif draw in ("curve", "map"):
-            yield Request.over("sweep", scenario, **axes)
+            yield Request.over(sweep, scenario, **axes)
         elif draw in ("region", "chaos"):
-            yield Request.over("sweep", scenario, **axes, analysis="equilibrium")
+            yield Request.over(sweep, scenario, **axes, analysis="equilibrium")
         if draw == "chaos":
-            yield Request.over("sweep", scenario, **axes, analysis="spectrum")
+            yield Request.over(sweep, scenario, **axes, analysis="spectrum")
 
 
 def _panel(spec: Spec, results: list[Any]) -> Panel:
     scenario, first = scenario_of(variants(spec)[0]), results[0] if results else None
-    named = [(style.group_colour(i), phrase(v.get("label", ""))) for i, v in enumerate(variants(spec))]
+    named = [
+        (style.group_colour(i), phrase(v.get("label", ""))) for i, v in enumerate(variants(spec))
+    ]
     quantity, window = spec.get("quantity", "transverse"), slice(-30, None)
     match spec["draw"]:
         case "spacetime":
@@ -80,7 +86,9 @@ def _panel(spec: Spec, results: list[Any]) -> Panel:
         case "portrait":
             return dynamics.portrait(scenario, first, 0, [1])
         case "bifurcation":
-            return sweeps.diagram(scenario, first, 0, spec.get("group"))
+            return sweeps.diagram(
+                scenario, first, 0, spec.get("group"), thickness=spec.get("columns", 1)
+            )
         case "map":
             return sweeps.map_panel(scenario, first, quantity)
         case "plane":
@@ -94,11 +102,23 @@ def _panel(spec: Spec, results: list[Any]) -> Panel:
         case "region":
             panel = equilibria.turing_region(scenario, first)
             if len(results) > 1:
-                panel.layers += [equilibria.region_outline(r, i, named[i][1]) for i, r in enumerate(results)]
+                panel.layers += [
+                    equilibria.region_outline(r, style.group_colour(2 * i), named[i][1], bool(i))
+                    for i, r in enumerate(results)
+                ]
             return panel
         case "law":
-            return networks.law_panel([networks.law_line(scenario_of(v), 0, 0, *look, reach=3) for v, look in zip(variants(spec), named, strict=True)])
-    lines: list[Layer] = [line for r, look in zip(results, named, strict=True) for line in sweeps.number_lines(r, quantity, *look)]
+            return networks.law_panel(
+                [
+                    networks.law_line(scenario_of(v), 0, 0, *look, reach=3)
+                    for v, look in zip(variants(spec), named, strict=True)
+                ]
+            )
+    lines: list[Layer] = [
+        line
+        for r, look in zip(results, named, strict=True)
+        for line in sweeps.number_lines(r, quantity, *look)
+    ]
     return sweeps.curves(scenario, first, quantity, lines)
 
 
@@ -119,7 +139,11 @@ class Entry:
 
     @cached_property
     def panels(self) -> list[Spec]:
-        shared = {key: value for key, value in self.spec.items() if key not in ("number", "title", "detail")}
+        shared = {
+            key: value
+            for key, value in self.spec.items()
+            if key not in ("number", "title", "detail")
+        }
         return [_merged(shared, panel) for panel in self.spec.get("panels", [{}])]
 
     def requests(self, resolution: int) -> list[list[Request]]:
@@ -128,7 +152,10 @@ class Entry:
 
     def chart(self, results: list[list[Any]]) -> Chart:
         panels = [_panel(spec, own) for spec, own in zip(self.panels, results, strict=True)]
-        panels = [replace(p, title=heading(spec) or p.title) for p, spec in zip(panels, self.panels, strict=True)]
+        panels = [
+            replace(p, title=heading(spec) or p.title)
+            for p, spec in zip(panels, self.panels, strict=True)
+        ]
         chart = Chart.grid(panels, self.spec.get("columns", 2), self.title)
         chart.rows = self.spec.get("rows", chart.rows)
         return chart
@@ -138,7 +165,7 @@ class Entry:
         wanted = self.requests(resolution)
         for request in (request for own in wanted for request in own):
             if request.key not in done:
-                done[request.key] = request.run(**running if request.swept else {})
+                done[request.key] = request.run(**running)
         return self.chart([[done[request.key] for request in own] for own in wanted])
 
 

@@ -12,7 +12,9 @@ from . import data
 def _entry(name: str) -> Mapping[str, Any]:
     known = data("presets")
     if name not in known:
-        raise InputError(f"{tr('No file or preset has this name.')} {suggest(name, known)}", str(name))
+        raise InputError(
+            f"{tr('No file or preset has this name.')} {suggest(name, known)}", str(name)
+        )
     return known[name]  # type: ignore[no-any-return]
 
 
@@ -28,7 +30,7 @@ def preset(name: str) -> Scenario:
     return base.with_values({**entry.get("set", {}), "title": tr(entry["title"])})
 
 
-def opening(name: str) -> tuple[str, dict[str, Any]]:
-    """The dashboard view that a preset opens in, and that view's options."""
+def opening(name: str) -> dict[str, Any]:
+    """How the dashboard opens a preset: its `view`, that view's `options`, and its `ties`."""
     entry = _entry(name)
-    return entry.get("view", "dynamics"), dict(entry.get("options", {}))
+    return {key: entry[key] for key in ("view", "options", "ties") if key in entry}

@@ -57,12 +57,17 @@ def _number(result: Lyapunov, name: str) -> float:
 def _scatter(scenario: Scenario, name: str) -> float:
     """The standard deviation of the study's own estimate, over slightly different starts."""
     start = next(iter(scenario.groups.values())).starts[0]
-    path, short = f"{next(iter(scenario.groups))}.start[0]", scenario.with_values({"run.steps": _STUDY_RUN})
+    path, short = (
+        f"{next(iter(scenario.groups))}.start[0]",
+        scenario.with_values({"run.steps": _STUDY_RUN}),
+    )
     starts = start * (1 + 1e-3 * np.linspace(0, 1, _SAMPLES))
     if name in _SYMBOLS:
         return float(sweep(short, (path, starts))[name].std())
     quick = short.with_values({"run.transient": 500})
-    return float(np.std([_number(lyapunov(quick.with_values({path: value})), name) for value in starts[::4]]))
+    return float(
+        np.std([_number(lyapunov(quick.with_values({path: value})), name) for value in starts[::4]])
+    )
 
 
 def _judged(scenario: Scenario, found: Lyapunov, name: str, printed: str) -> tuple[str, str]:
@@ -71,11 +76,20 @@ def _judged(scenario: Scenario, found: Lyapunov, name: str, printed: str) -> tup
         return AGREES, tr("Equal to the printed precision.")
     if found.period is None:
         spread = _scatter(scenario, name)
-        reason = tr("A 1,000-step average scatters by {spread}, and the gap is {times} times that.", spread=decimal(spread, ".2g"), times=decimal(gap / spread, ".1f"))
+        reason = tr(
+            "A 1,000-step average scatters by {spread}, and the gap is {times} times that.",
+            spread=decimal(spread, ".2g"),
+            times=decimal(gap / spread, ".1f"),
+        )
         return (WITHIN_ERROR if gap <= 2.5 * spread else DIFFERS), reason
     if name == "parallel" and gap <= _CYCLE_BIAS * float(printed):
-        return WITHIN_ERROR, tr("Ours is exact on the cycle; a 1,000-step average is off by about this much.")
-    return DIFFERS, tr("Ours is exact on a cycle of period {period}, so sampling does not explain the gap.", period=found.period)
+        return WITHIN_ERROR, tr(
+            "Ours is exact on the cycle; a 1,000-step average is off by about this much."
+        )
+    return DIFFERS, tr(
+        "Ours is exact on a cycle of period {period}, so sampling does not explain the gap.",
+        period=found.period,
+    )
 
 
 def _value_checks(spec: Spec) -> Iterator[Check]:
@@ -84,7 +98,14 @@ def _value_checks(spec: Spec) -> Iterator[Check]:
     for name, printed in spec["printed"].items():
         symbol = _SYMBOLS.get(name) or tr("factor of group {group}", group=name)
         shown = phrase(printed) if "." in printed else f"≈ {printed}"
-        yield Check(spec["study"], f"{heading(spec)}: {symbol}", shown, decimal(_number(found, name), ".4f"), *_judged(scenario, found, name, printed), spec.get("assumed"))
+        yield Check(
+            spec["study"],
+            f"{heading(spec)}: {symbol}",
+            shown,
+            decimal(_number(found, name), ".4f"),
+            *_judged(scenario, found, name, printed),
+            spec.get("assumed"),
+        )
 
 
 def _theorem_share(scenario: Scenario, spec: Spec, axes: dict[str, Any]) -> float:
@@ -97,7 +118,9 @@ def _theorem_share(scenario: Scenario, spec: Spec, axes: dict[str, Any]) -> floa
 def _measure(spec: Spec) -> float:
     checkpoint()
     scenario = scenario_of(spec)
-    axes: dict[str, Any] = {name: (spec[name][0], np.linspace(*spec[name][1:])) for name in "xy" if name in spec}
+    axes: dict[str, Any] = {
+        name: (spec[name][0], np.linspace(*spec[name][1:])) for name in "xy" if name in spec
+    }
     match spec["measure"]:
         case "attractors":
             return len(attractors(scenario).attractors)
@@ -114,15 +137,33 @@ def _measure(spec: Spec) -> float:
 def _holds(claim: Spec, cases: list[Spec], values: list[float]) -> bool:
     if claim.get("falling"):
         return all(a > b for a, b in pairwise(values))
-    return all(case.get("at_least", -np.inf) <= v <= case.get("at_most", np.inf) for case, v in zip(cases, values, strict=True))
+    return all(
+        case.get("at_least", -np.inf) <= v <= case.get("at_most", np.inf)
+        for case, v in zip(cases, values, strict=True)
+    )
 
 
 def _conclusion_check(spec: Spec) -> Check:
     cases = variants(spec)
     values = [_measure(case) for case in cases]
-    holds = values.index(max(values)) == spec["highest"] if "highest" in spec else _holds(spec, cases, values)
-    ours = "; ".join(f"{phrase(case.get('label', ''))}: {decimal(round(v, 2), 'g')}".lstrip(": ") for case, v in zip(cases, values, strict=True))
-    return Check(spec["study"], heading(spec), tr(spec.get("claim", "")) or tr("as stated"), ours, AGREES if holds else DIFFERS, tr(spec["text"]), spec.get("assumed"))
+    holds = (
+        values.index(max(values)) == spec["highest"]
+        if "highest" in spec
+        else _holds(spec, cases, values)
+    )
+    ours = "; ".join(
+        f"{phrase(case.get('label', ''))}: {decimal(round(v, 2), 'g')}".lstrip(": ")
+        for case, v in zip(cases, values, strict=True)
+    )
+    return Check(
+        spec["study"],
+        heading(spec),
+        tr(spec.get("claim", "")) or tr("as stated"),
+        ours,
+        AGREES if holds else DIFFERS,
+        tr(spec["text"]),
+        spec.get("assumed"),
+    )
 
 
 def verify() -> Verification:

@@ -45,7 +45,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"error: {error}", file=sys.stderr)
         return 2
     except MemoryError:
-        print("error: This needs more memory than is free. Ask for fewer points, steps or sites.", file=sys.stderr)
+        print(
+            "error: This needs more memory than is free. Ask for fewer points, steps or sites.",
+            file=sys.stderr,
+        )
         return 2
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

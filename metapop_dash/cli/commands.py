@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+import metapop_dash
+
 from .. import api, limits
 from ..analysis import network as networks
-from ..analysis.request import FUNCTIONS
 from ..analysis.results import notices_of
 from ..catalog import gallery
 from ..catalog import presets as catalog
@@ -28,7 +29,11 @@ from . import summaries
 
 def _number(text: str, field: str) -> float:
     try:
-        return int(text) if text.isascii() and text.isdecimal() and len(text) < 20 else read_number(text)
+        return (
+            int(text)
+            if text.isascii() and text.isdecimal() and len(text) < 20
+            else read_number(text)
+        )
     except InputError as error:
         raise InputError(error.reason, field) from None
 
@@ -79,11 +84,20 @@ def _report(result: Saveable, notices: list[str], arguments: Namespace) -> None:
     if not arguments.json:
         print(summaries.summary(result))
         if arguments.out or isinstance(result, xr.Dataset):
-            print(f"Wrote {arguments.out}" if arguments.out else "Add --out FILE to keep the numbers.")
+            print(
+                f"Wrote {arguments.out}" if arguments.out else "Add --out FILE to keep the numbers."
+            )
     elif arguments.out and isinstance(result, xr.Dataset):
         # The file has the large arrays.
-        small = result.drop_vars([name for name, variable in result.data_vars.items() if variable.size > 100_000])
-        print(json.dumps(json_data(small) | {"out": arguments.out, "sizes": dict(result.sizes)}, allow_nan=False))
+        small = result.drop_vars(
+            [name for name, variable in result.data_vars.items() if variable.size > 100_000]
+        )
+        print(
+            json.dumps(
+                json_data(small) | {"out": arguments.out, "sizes": dict(result.sizes)},
+                allow_nan=False,
+            )
+        )
     else:
         print(file_bytes(result, "json").decode())
 
@@ -93,12 +107,16 @@ def analyse(arguments: Namespace) -> None:
         format_of(Path(arguments.out))
     given = {name: getattr(arguments, name) for name in arguments.options}
     options = {name: _option(name, value) for name, value in given.items() if value is not None}
-    result = FUNCTIONS[arguments.command](_scenario(arguments), **options)
+    result = getattr(metapop_dash, arguments.command)(_scenario(arguments), **options)
     _report(result, notices_of(result), arguments)
 
 
 def network(arguments: Namespace) -> None:
-    lengths = {name: _number(text, f"--{name}") for name in ("distance", "cutoff") if (text := getattr(arguments, name))}
+    lengths = {
+        name: _number(text, f"--{name}")
+        for name in ("distance", "cutoff")
+        if (text := getattr(arguments, name))
+    }
     report = networks.network(arguments.file, arguments.source, arguments.normalise, **lengths)
     _report(report, report.notices, arguments)
 
@@ -118,15 +136,29 @@ def presets(arguments: Namespace) -> None:
 
 def figure(arguments: Namespace) -> None:
     if arguments.name is None:
-        _list({name: entry.title for name, entry in gallery.entries().items()}, "figures", arguments)
+        _list(
+            {name: entry.title for name, entry in gallery.entries().items()}, "figures", arguments
+        )
         return
     entry = gallery.entry(arguments.name)
     if not arguments.out:
         raise InputError("Name the file to write, such as --out figure.pdf.", "--out")
-    api.figure(entry.name, arguments.out, resolution=arguments.resolution, workers=arguments.workers)
-    about = {"figure": entry.name, "title": entry.title, "see": entry.see, "assumed": entry.spec.get("assumed"), "out": arguments.out}
+    api.figure(
+        entry.name, arguments.out, resolution=arguments.resolution, workers=arguments.workers
+    )
+    about = {
+        "figure": entry.name,
+        "title": entry.title,
+        "see": entry.see,
+        "assumed": entry.spec.get("assumed"),
+        "out": arguments.out,
+    }
     assumed = f"Assumed: {about['assumed']}\n" if about["assumed"] else ""
-    print(json.dumps(about) if arguments.json else f"{entry.title}\n{entry.see}\n{assumed}Wrote {arguments.out}")
+    print(
+        json.dumps(about)
+        if arguments.json
+        else f"{entry.title}\n{entry.see}\n{assumed}Wrote {arguments.out}"
+    )
 
 
 def verify(arguments: Namespace) -> None:

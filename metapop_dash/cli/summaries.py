@@ -20,7 +20,9 @@ _MOST_SHOWN = 12
 
 
 def _some(items: list[str]) -> str:
-    return ", ".join(items[:_MOST_SHOWN]) + (f", … ({len(items)} in all)" if len(items) > _MOST_SHOWN else "")
+    return ", ".join(items[:_MOST_SHOWN]) + (
+        f", … ({len(items)} in all)" if len(items) > _MOST_SHOWN else ""
+    )
 
 
 def _arrays(data: xr.Dataset) -> list[str]:
@@ -29,7 +31,10 @@ def _arrays(data: xr.Dataset) -> list[str]:
     for name, variable in data.data_vars.items():
         values = variable.values
         if values.dtype.kind in "Ub":
-            about = ", ".join(f"{count} {value}" for value, count in zip(*np.unique(values, return_counts=True), strict=True))
+            about = ", ".join(
+                f"{count} {value}"
+                for value, count in zip(*np.unique(values, return_counts=True), strict=True)
+            )
         else:
             finite = values[np.isfinite(values)]
             about = f"{finite.min():.6g} to {finite.max():.6g}" if finite.size else "no values"
@@ -43,19 +48,36 @@ def _network(report: NetworkReport) -> list[str]:
         f"{report.sites} sites, {report.links} links",
         f"Labels: {_some(report.labels)}",
         f"Each source's shares add to between {min(report.outflow):.6g} and {max(report.outflow):.6g}.",
-        f"Sites that can stay in step: {_some(list(map(str, together)))}" if together else "No two sites can stay exactly in step.",
+        f"Sites that can stay in step: {_some(list(map(str, together)))}"
+        if together
+        else "No two sites can stay exactly in step.",
     ]
 
 
 def _lines(result: Saveable) -> list[str]:
     match result:
         case Lyapunov():
-            return [*words.verdict(result), *(f"{name} = {value}" for name, value in words.numbers(result, ".6f"))]
+            return [
+                *words.verdict(result),
+                *(f"{name} = {value}" for name, value in words.numbers(result, ".6f")),
+            ]
         case Equilibrium():
-            return [*words.equilibrium(result), *(f"{name}: {np.round(state, 8).tolist()}" for name, state in (result.state or {}).items())]
+            return [
+                *words.equilibrium(result),
+                *(
+                    f"{name}: {np.round(state, 8).tolist()}"
+                    for name, state in (result.state or {}).items()
+                ),
+            ]
         case Spectrum():
-            values = [words.with_error(*pair, ".6f") for pair in zip(result.exponents, result.errors, strict=True)]
-            return [f"Exponents: {_some(values)}", f"Kaplan–Yorke dimension: {words.with_error(result.dimension, 0)}"]
+            values = [
+                words.with_error(*pair, ".6f")
+                for pair in zip(result.exponents, result.errors, strict=True)
+            ]
+            return [
+                f"Exponents: {_some(values)}",
+                f"Kaplan–Yorke dimension: {words.with_error(result.dimension, 0)}",
+            ]
         case Attractors():
             return [
                 f"{a.share:6.1%}  {outcome_name(a.status, a.regime, a.period)}: L⊥ = {words.with_error(a.transverse, a.transverse_error, '.6f')}, "
@@ -80,5 +102,9 @@ def verification(found: Verification) -> str:
         lines += ["", f"== {study} study"]
         for check in checks:
             assumed = f" Assumed: {check.assumed}." if check.assumed else ""
-            lines += [f"[{check.verdict}] {check.item}", f"    printed: {check.printed} | ours: {check.ours}", f"    {check.reason}{assumed}"]
+            lines += [
+                f"[{check.verdict}] {check.item}",
+                f"    printed: {check.printed} | ours: {check.ours}",
+                f"    {check.reason}{assumed}",
+            ]
     return "\n".join(lines[1:])

@@ -1,0 +1,1 @@
+"""The Dash page. It holds no mathematics: state in, requests out, results drawn."""

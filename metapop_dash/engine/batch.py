@@ -101,13 +101,19 @@ def _leaving(scenario: Scenario, stage: Stage, component: int, values: _Values) 
         row = values.add(("network", "short_range"), scenario.network.short_range, component)
         return (Rule(_CONSTANT_LAW, (row,)),) * len(scenario.groups)
     return tuple(
-        Rule(g.migration.formula, values.of_component(("groups", name, "migration"), g.migration.settings, component))
+        Rule(
+            g.migration.formula,
+            values.of_component(("groups", name, "migration"), g.migration.settings, component),
+        )
         for name, g in scenario.groups.items()
     )
 
 
 def make_batch(
-    scenario: Scenario, whole: bool = False, swept: Mapping[Cell, Floats] | None = None, points: int = 1
+    scenario: Scenario,
+    whole: bool = False,
+    swept: Mapping[Cell, Floats] | None = None,
+    points: int = 1,
 ) -> Batch:
     """The whole network from its perturbed start, or else the quotient with one site a group."""
     wiring, values = wiring_of(scenario), _Values(swept or {})
@@ -118,10 +124,16 @@ def make_batch(
     every_stage = wiring.stages if whole else synchrony(scenario).quotient
     stages = tuple(stage for stage in every_stage if short_range or not stage.short_range)
     growth = tuple(
-        Rule(g.local.formula, values.spread(("groups", name, "local"), g.local.settings)) for name, g in groups
+        Rule(g.local.formula, values.spread(("groups", name, "local"), g.local.settings))
+        for name, g in groups
     )
-    leaving = tuple(tuple(_leaving(scenario, stage, q, values) for q in components) for stage in stages)
-    start_rows = [[values.add(("groups", name, "start"), g.start, q) for name, g in groups] for q in components]
+    leaving = tuple(
+        tuple(_leaving(scenario, stage, q, values) for q in components) for stage in stages
+    )
+    start_rows = [
+        [values.add(("groups", name, "start"), g.start, q) for name, g in groups]
+        for q in components
+    ]
     layout, table = Layout(wiring, whole, stages, growth, leaving), values.array(points)
     start = table[np.array(start_rows)[:, layout.group_of]]
     if whole:

@@ -18,7 +18,11 @@ NO_WORKER_SECONDS = 30
 def _run_tile(task: Callable[[], Result], version: str, language: str) -> Result:
     with speaking(language):
         if version != __version__:
-            reason = tr("A worker has metapop-dash {theirs} and this is {ours}. Install the same version.", theirs=__version__, ours=version)
+            reason = tr(
+                "A worker has metapop-dash {theirs} and this is {ours}. Install the same version.",
+                theirs=__version__,
+                ours=version,
+            )
             raise SchedulerError(reason, "scheduler")
         return task()
 
@@ -33,7 +37,10 @@ def _connect(address: str) -> Any:
         # An empty address would quietly start a local cluster.
         return Client(address or "none://", timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError, TypeError, RuntimeError):
-        reason = tr("No Dask scheduler answers at {address}. Start one with `dask scheduler`, or check the address.", address=address)
+        reason = tr(
+            "No Dask scheduler answers at {address}. Start one with `dask scheduler`, or check the address.",
+            address=address,
+        )
         raise SchedulerError(reason, "scheduler") from None
 
 
@@ -53,14 +60,19 @@ def _finished(client: Any, futures: list[Any]) -> Iterator[Any]:
             if client.nthreads():
                 staffed = time.monotonic()
             elif time.monotonic() - staffed > NO_WORKER_SECONDS:
-                reason = tr("The Dask scheduler has no workers. Start one with `dask worker ADDRESS`.")
+                reason = tr(
+                    "The Dask scheduler has no workers. Start one with `dask worker ADDRESS`."
+                )
                 raise SchedulerError(reason, "scheduler") from None
 
 
 def on_cluster(tasks: Sequence[Callable[[], Result]], address: str) -> Iterator[tuple[int, Result]]:
     with _connect(address) as client:
         try:
-            futures = [client.submit(_run_tile, task, __version__, current_language(), pure=False) for task in tasks]
+            futures = [
+                client.submit(_run_tile, task, __version__, current_language(), pure=False)
+                for task in tasks
+            ]
             index_of = {future.key: index for index, future in enumerate(futures)}
             for future in _finished(client, futures):
                 yield index_of[future.key], future.result()
@@ -69,5 +81,8 @@ def on_cluster(tasks: Sequence[Callable[[], Result]], address: str) -> Iterator[
             raise
         except Exception as error:
             checkpoint()
-            reason = tr("The Dask cluster failed ({cause}). Check that it is running, and that its workers have metapop-dash.", cause=repr(error)[:200])
+            reason = tr(
+                "The Dask cluster failed ({cause}). Check that it is running, and that its workers have metapop-dash.",
+                cause=repr(error)[:200],
+            )
             raise SchedulerError(reason, "scheduler") from error

@@ -28,7 +28,9 @@ _NO_SHOCKS, _NO_RECORD = np.empty((0, 0, 0)), np.empty((0, 0, 0, 0))
 def _paired_rows(links: Links) -> tuple[Ints, Ints, Floats]:
     """Lengths, columns and shares of the pools' rows and then the sites', padded to pairs."""
     pools = links.gather.shape[0]
-    rows = sparse.csr_array(sparse.block_array([[links.gather, None], [links.direct, links.spread]]))
+    rows = sparse.csr_array(
+        sparse.block_array([[links.gather, None], [links.direct, links.spread]])
+    )
     rows.eliminate_zeros()
     rows.sort_indices()
     counts = np.diff(rows.indptr)
@@ -36,7 +38,9 @@ def _paired_rows(links: Links) -> tuple[Ints, Ints, Floats]:
     owner = np.concatenate([np.zeros(pools, int), np.arange(links.sites)])
     columns, shares = np.repeat(owner, lengths), np.zeros(lengths.sum())
     # Pools come first in a row, so that taking a site's own share back cannot go below 0.
-    places = np.repeat(np.cumsum(lengths) - lengths + rows.indptr[1:] - 1, counts) - np.arange(rows.nnz)
+    places = np.repeat(np.cumsum(lengths) - lengths + rows.indptr[1:] - 1, counts) - np.arange(
+        rows.nnz
+    )
     columns[places], shares[places] = rows.indices, rows.data
     return lengths, columns, shares
 
@@ -44,7 +48,9 @@ def _paired_rows(links: Links) -> tuple[Ints, Ints, Floats]:
 def _mixers(matrices: Sequence[Links]) -> tuple[Any, ...]:
     """The last entry of `pools` is the most that any mixer has."""
     packed = [_paired_rows(links) for links in matrices]
-    lengths, columns, shares = (np.concatenate([[], *(part[i] for part in packed)]) for i in range(3))
+    lengths, columns, shares = (
+        np.concatenate([[], *(part[i] for part in packed)]) for i in range(3)
+    )
     pools = [links.gather.shape[0] for links in matrices]
     return (
         np.cumsum([0, *(len(part[0]) for part in packed)], dtype=np.int64),
@@ -78,14 +84,21 @@ def _plan(layout: Layout) -> _Plan:
         addresses = np.array([(c.values, c.with_jacobian) for c in compiled])[group_of]
         # Neighbouring sites with the same equations are one call.
         edges = np.r_[0, np.flatnonzero(np.diff(addresses[:, 0])) + 1, len(group_of)]
-        calls += [(*addresses[a], a, b - a, len(rows)) for a, b in zip(edges, edges[1:], strict=False)]
+        calls += [
+            (*addresses[a], a, b - a, len(rows)) for a, b in zip(edges, edges[1:], strict=False)
+        ]
         width = max(len(rule.rows) for rule in rules)
         padded = np.array([rule.rows + (0,) * (width - len(rule.rows)) for rule in rules], np.int64)
         rows = np.vstack([rows, padded[group_of].T])
         phases.append(len(calls))
         code += compiled
     mixers = _mixers([links for stage in layout.stages for links in stage.links])
-    model = (np.array(calls, np.int64), np.array(phases, np.int64), np.ascontiguousarray(rows), mixers)
+    model = (
+        np.array(calls, np.int64),
+        np.array(phases, np.int64),
+        np.ascontiguousarray(rows),
+        mixers,
+    )
     return _Plan(model, code, len(group_of) * (len(rows) + layout.wiring.components + 1))
 
 
@@ -95,10 +108,17 @@ def _tangent_tables(tangent: Tangent, components: int) -> tuple[Any, ...]:
     if tangent.centre is not None:
         matrices += [tangent.centre] * components
     centred = int(tangent.centre is not None)
-    return tangent.source.astype(np.int64), tangent.bounds.astype(np.int64), _mixers(matrices), centred
+    return (
+        tangent.source.astype(np.int64),
+        tangent.bounds.astype(np.int64),
+        _mixers(matrices),
+        centred,
+    )
 
 
-def _run(name: str, batch: Batch, state: Floats, steps: int | Ints, *rest: Any, extra: int = 0) -> Floats:
+def _run(
+    name: str, batch: Batch, state: Floats, steps: int | Ints, *rest: Any, extra: int = 0
+) -> Floats:
     plan, state = _plan(batch.layout), np.array(state, float, order="C")
     by_point = np.full(batch.points, steps, np.int64)
     kernels()[name](plan.model, plan.lanes(extra), batch.values, state, by_point, *rest)
@@ -106,11 +126,17 @@ def _run(name: str, batch: Batch, state: Floats, steps: int | Ints, *rest: Any, 
 
 
 def advance(
-    batch: Batch, state: Floats, steps: int | Ints, shocks: Shocks | None = None, record: Floats | None = None
+    batch: Batch,
+    state: Floats,
+    steps: int | Ints,
+    shocks: Shocks | None = None,
+    record: Floats | None = None,
 ) -> Floats:
     factors = _NO_SHOCKS if shocks is None else np.ascontiguousarray(shocks.factors)
     threshold = shocks.threshold if shocks is not None and shocks.threshold > 0 else -np.inf
-    return _run("advance", batch, state, steps, factors, threshold, _NO_RECORD if record is None else record)
+    return _run(
+        "advance", batch, state, steps, factors, threshold, _NO_RECORD if record is None else record
+    )
 
 
 def recur(batch: Batch, state: Floats, window: int, tolerance: float) -> tuple[Floats, Ints]:
@@ -119,11 +145,19 @@ def recur(batch: Batch, state: Floats, window: int, tolerance: float) -> tuple[F
 
 
 def carry(
-    batch: Batch, tangent: Tangent, state: Floats, vectors: Floats, steps: int | Ints, orthogonal: bool = False
+    batch: Batch,
+    tangent: Tangent,
+    state: Floats,
+    vectors: Floats,
+    steps: int | Ints,
+    orthogonal: bool = False,
 ) -> tuple[Floats, Floats, Floats]:
     if orthogonal and len(vectors) > _MOST_ORTHOGONAL:
         return reference.carry(batch, tangent, state, vectors, steps, orthogonal)
-    vectors, logs = np.array(vectors, float, order="C"), np.zeros((len(vectors), tangent.blocks, batch.points))
+    vectors, logs = (
+        np.array(vectors, float, order="C"),
+        np.zeros((len(vectors), tangent.blocks, batch.points)),
+    )
     tables, extra = _tangent_tables(tangent, len(state)), 2 * int(np.prod(vectors.shape[:3]))
     state = _run("carry", batch, state, steps, tables, vectors, orthogonal, logs, extra=extra)
     return state, vectors, logs

@@ -54,7 +54,9 @@ def eigenvalues(matrices: Floats) -> Complexes:
     return np.take_along_axis(values, np.argsort(-np.abs(values), kind="stable"), -1)
 
 
-def exact_exponents(engine: Engine, batch: Batch, tangent: Tangent, orbit: Orbit, count: int = 1) -> Floats:
+def exact_exponents(
+    engine: Engine, batch: Batch, tangent: Tangent, orbit: Orbit, count: int = 1
+) -> Floats:
     """The largest exponents as [exponent, block, point]; NaN where there is no exact answer."""
     exponents = np.full((count, tangent.blocks, batch.points), np.nan)
     components = len(orbit.state)
@@ -66,7 +68,9 @@ def exact_exponents(engine: Engine, batch: Batch, tangent: Tangent, orbit: Orbit
         checkpoint()
         points = cyclic[first : first + at_once]
         period = orbit.period[points]
-        for blocks, matrices, scale in cycle_matrices(engine, batch.take(points), tangent, orbit.state[..., points], period):
+        for blocks, matrices, scale in cycle_matrices(
+            engine, batch.take(points), tangent, orbit.state[..., points], period
+        ):
             moduli = np.abs(eigenvalues(matrices))[..., :count]
             with np.errstate(divide="ignore"):
                 logs = np.log(moduli)

@@ -92,7 +92,9 @@ def _this_machine() -> Any:
     except RuntimeError:
         features = ""
     target = llvm.Target.from_triple(llvm.get_process_triple())
-    return target.create_target_machine(cpu=llvm.get_host_cpu_name(), features=features, opt=2, jit=True)
+    return target.create_target_machine(
+        cpu=llvm.get_host_cpu_name(), features=features, opt=2, jit=True
+    )
 
 
 @lru_cache(maxsize=128)
@@ -107,4 +109,6 @@ def compile_formula(formula: Formula) -> MachineCode:
         parsed.verify()
         owner = llvm.create_mcjit_compiler(parsed, _this_machine())
         owner.finalize_object()
-        return MachineCode(owner.get_function_address("values"), owner.get_function_address("with_jacobian"), owner)
+        return MachineCode(
+            owner.get_function_address("values"), owner.get_function_address("with_jacobian"), owner
+        )

@@ -49,7 +49,13 @@ def _first_vectors(tangent: Tangent, components: int, count: int) -> Floats:
 
 
 def stretches(
-    engine: Engine, batch: Batch, tangent: Tangent, state: Floats, alignment: int, lengths: Ints, count: int = 1
+    engine: Engine,
+    batch: Batch,
+    tangent: Tangent,
+    state: Floats,
+    alignment: int,
+    lengths: Ints,
+    count: int = 1,
 ) -> Iterator[tuple[Floats, Floats]]:
     """After the alignment, the state and the logarithmic growth at the end of each stretch."""
     first = _first_vectors(tangent, len(state), count)
@@ -94,23 +100,42 @@ def _adopt_late_cycles(engine: Engine, batch: Batch, orbit: Orbit, leading: Floa
     return late
 
 
-def _measure_once(engine: Engine, batch: Batch, tangents: Sequence[Tangent], run: Run, count: int) -> Growth:
-    alignment, lengths = alignment_steps(tangents, len(batch.start), run), stretch_lengths(run.steps)
+def _measure_once(
+    engine: Engine, batch: Batch, tangents: Sequence[Tangent], run: Run, count: int
+) -> Growth:
+    alignment, lengths = (
+        alignment_steps(tangents, len(batch.start), run),
+        stretch_lengths(run.steps),
+    )
     orbit = settle(engine, batch, run.transient - alignment)
     exponents = [exact_exponents(engine, batch, tangent, orbit, count) for tangent in tangents]
     errors = [np.zeros_like(part) for part in exponents]
     settled, finite = orbit.state.copy(), ~orbit.diverged
     for tangent, exponent, error in zip(tangents, exponents, errors, strict=True):
         if len(points := np.flatnonzero(finite & np.isnan(exponent).any(axis=(0, 1)))):
-            parts = list(stretches(engine, batch.take(points), tangent, settled[..., points], alignment, lengths, count))
-            exponent[..., points], error[..., points] = mean_and_error([total for _, total in parts], lengths)
+            parts = list(
+                stretches(
+                    engine,
+                    batch.take(points),
+                    tangent,
+                    settled[..., points],
+                    alignment,
+                    lengths,
+                    count,
+                )
+            )
+            exponent[..., points], error[..., points] = mean_and_error(
+                [total for _, total in parts], lengths
+            )
             orbit.state[..., points] = parts[-1][0]
     late = _adopt_late_cycles(engine, batch, orbit, exponents[0][0, 0])
     for tangent, exponent, error in zip(tangents, exponents, errors, strict=True):
         exact = exact_exponents(engine, batch, tangent, late, count)
         known = ~np.isnan(exact).any(axis=(0, 1))
         exponent[..., known], error[..., known] = exact[..., known], 0
-    growth = Growth(np.concatenate(exponents, 1), np.concatenate(errors, 1), orbit, np.zeros(batch.points, bool))
+    growth = Growth(
+        np.concatenate(exponents, 1), np.concatenate(errors, 1), orbit, np.zeros(batch.points, bool)
+    )
     growth.exponents[..., orbit.diverged] = growth.errors[..., orbit.diverged] = np.nan
     return growth
 
@@ -123,7 +148,9 @@ def _nudged_batch(batch: Batch, points: Ints) -> Batch:
     return batch.take(points).starting_at(nudged(batch.start[..., points]))
 
 
-def measure(engine: Engine, batch: Batch, tangents: Sequence[Tangent], run: Run, count: int = 1) -> Growth:
+def measure(
+    engine: Engine, batch: Batch, tangents: Sequence[Tangent], run: Run, count: int = 1
+) -> Growth:
     """The first block of the first tangent must be the batch's own Jacobian.
 
     A point that rests on a repelling cycle is run again from a nudged start.
@@ -132,7 +159,10 @@ def measure(engine: Engine, batch: Batch, tangents: Sequence[Tangent], run: Run,
     if len(points := _resting_by_luck(batch, growth.orbit, growth.exponents[0, 0])):
         again = _measure_once(engine, _nudged_batch(batch, points), tangents, run, count)
         growth.exponents[..., points], growth.errors[..., points] = again.exponents, again.errors
-        growth.orbit.state[..., points], growth.orbit.period[points] = again.orbit.state, again.orbit.period
+        growth.orbit.state[..., points], growth.orbit.period[points] = (
+            again.orbit.state,
+            again.orbit.period,
+        )
         growth.restarted[points] = True
     return growth
 
@@ -143,5 +173,9 @@ def attracted(engine: Engine, batch: Batch, transient: int) -> tuple[Orbit, Bool
     leading = exact_exponents(engine, batch, own_tangent(batch.layout), orbit)[0, 0]
     if len(points := _resting_by_luck(batch, orbit, leading)):
         again = settle(engine, _nudged_batch(batch, points), transient)
-        orbit.state[..., points], orbit.period[points], restarted[points] = again.state, again.period, True
+        orbit.state[..., points], orbit.period[points], restarted[points] = (
+            again.state,
+            again.period,
+            True,
+        )
     return orbit, restarted

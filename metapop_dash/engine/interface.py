@@ -24,18 +24,31 @@ class Engine(Protocol):
     """No operation changes its arguments. A point's result never depends on the other points."""
 
     def advance(
-        self, batch: Batch, state: Floats, steps: int | Ints, shocks: Shocks | None = None, record: Floats | None = None
+        self,
+        batch: Batch,
+        state: Floats,
+        steps: int | Ints,
+        shocks: Shocks | None = None,
+        record: Floats | None = None,
     ) -> Floats:
         """The state after `steps`, which may differ by point. Step t is written to record[t]."""
 
-    def recur(self, batch: Batch, state: Floats, window: int, tolerance: float) -> tuple[Floats, Ints]:
+    def recur(
+        self, batch: Batch, state: Floats, window: int, tolerance: float
+    ) -> tuple[Floats, Ints]:
         """The first step within the window at which each point returns to `state`, or 0.
 
         Also the state after the window, which holds only for points that did not return.
         """
 
     def carry(
-        self, batch: Batch, tangent: Tangent, state: Floats, vectors: Floats, steps: int | Ints, orthogonal: bool = False
+        self,
+        batch: Batch,
+        tangent: Tangent,
+        state: Floats,
+        vectors: Floats,
+        steps: int | Ints,
+        orthogonal: bool = False,
     ) -> tuple[Floats, Floats, Floats]:
         """Carry vectors [vector, component, tangent site, point] along the orbit.
 

@@ -7,6 +7,7 @@ from a read-only disk.
 
 import hashlib
 import io
+import os
 import sys
 import tempfile
 import threading
@@ -26,7 +27,9 @@ def _archive() -> Path:
     import numba
 
     here = Path(__file__).parent
-    digest = hashlib.sha256(f"{sys.version} {numba.__version__} {llvm.get_host_cpu_name()} {here}".encode())
+    digest = hashlib.sha256(
+        f"{sys.version} {numba.__version__} {llvm.get_host_cpu_name()} {here}".encode()
+    )
     for name in ("kernels.py", "interface.py", "formula_compiler.py"):
         digest.update((here / name).read_bytes())
     return cache_folder() / "kernels" / f"{digest.hexdigest()[:24]}.zip"
@@ -41,7 +44,9 @@ def _compile(folder: str | None) -> dict[str, Any]:
     numba.config.CACHE_DIR = folder or before  # type: ignore[attr-defined]
     try:
         options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "cache": bool(folder)}
-        return {f.__name__: numba.njit(signature, **options)(f) for f, signature in SIGNATURES.items()}
+        return {
+            f.__name__: numba.njit(signature, **options)(f) for f, signature in SIGNATURES.items()
+        }
     finally:
         numba.config.CACHE_DIR = before  # type: ignore[attr-defined]
 
@@ -84,6 +89,14 @@ def kernels() -> dict[str, Any]:
             if not _kernels:
                 _kernels.update(_build())
     return _kernels
+
+
+def worth_building_elsewhere() -> bool:
+    """Whether the kernels are missing from a cache that another process could fill."""
+    archive = _archive()
+    with suppress(OSError):
+        archive.parent.mkdir(parents=True, exist_ok=True)
+    return not ready() and not zipfile.is_zipfile(archive) and os.access(archive.parent, os.W_OK)
 
 
 def ready() -> bool:

@@ -25,12 +25,20 @@ from .interface import NEGLIGIBLE_DENSITY, NEGLIGIBLE_SHARE
 
 Array = Any
 # Helpers allocate nothing, so they can skip reference counting, which would dominate one orbit.
-_helper = njit(error_model="numpy", _nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_helper = njit(
+    error_model="numpy",
+    _nrt=False,
+    forceinline=True,
+    no_cpython_wrapper=True,
+    no_cfunc_wrapper=True,
+)
 _EXPONENT_BITS = 0x7FF0000000000000
 
 
 @intrinsic
-def _call(context: Any, address: Any, a: Any, b: Any, c: Any, d: Any, stride: Any, count: Any) -> Any:
+def _call(
+    context: Any, address: Any, a: Any, b: Any, c: Any, d: Any, stride: Any, count: Any
+) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         pointers = [builder.inttoptr(place, SIGNATURE.args[0]) for place in args[1:5]]
         builder.call(builder.inttoptr(args[0], SIGNATURE.as_pointer()), [*pointers, *args[5:]])
@@ -40,16 +48,28 @@ def _call(context: Any, address: Any, a: Any, b: Any, c: Any, d: Any, stride: An
 
 @intrinsic
 def _bits(context: Any, number: Any) -> Any:
-    return types.int64(types.float64), lambda c, builder, s, args: builder.bitcast(args[0], c.get_value_type(types.int64))
+    return types.int64(types.float64), lambda c, builder, s, args: builder.bitcast(
+        args[0], c.get_value_type(types.int64)
+    )
 
 
 @intrinsic
 def _from_bits(context: Any, bits: Any) -> Any:
-    return types.float64(types.int64), lambda c, builder, s, args: builder.bitcast(args[0], c.get_value_type(types.float64))
+    return types.float64(types.int64), lambda c, builder, s, args: builder.bitcast(
+        args[0], c.get_value_type(types.float64)
+    )
 
 
 @_helper
-def _run_phase(model: Any, phase: int, slopes: int, source: Array, parameters: Array, target: Array, jacobian: Array) -> None:
+def _run_phase(
+    model: Any,
+    phase: int,
+    slopes: int,
+    source: Array,
+    parameters: Array,
+    target: Array,
+    jacobian: Array,
+) -> None:
     calls, phases = model[0], model[1]
     lanes = parameters.shape[2]
     stride = parameters.shape[1] * lanes
@@ -98,7 +118,9 @@ def _mix(mixers: Any, m: int, y: Array, flow: Array) -> None:
 
 
 @njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
-def _step(model: Any, slopes: int, x: Array, parameters: Array, flow: Array, jacobian: Array) -> None:
+def _step(
+    model: Any, slopes: int, x: Array, parameters: Array, flow: Array, jacobian: Array
+) -> None:
     """With `slopes`, `jacobian` gets Df row by row and then φ′ for each mixer."""
     components = x.shape[0]
     _run_phase(model, 0, slopes, x, parameters, x, jacobian)
@@ -137,7 +159,16 @@ def _load(model: Any, values: Array, state: Array, steps: Array, first: int, mos
     return lanes, x, parameters, np.empty((sites + model[3][1][-1], lanes))
 
 
-def advance(model: Any, most: int, values: Array, state: Array, steps: Array, shocks: Array, threshold: float, record: Array) -> None:
+def advance(
+    model: Any,
+    most: int,
+    values: Array,
+    state: Array,
+    steps: Array,
+    shocks: Array,
+    threshold: float,
+    record: Array,
+) -> None:
     first = 0
     while first < len(steps):
         lanes, x, parameters, flow = _load(model, values, state, steps, first, most)
@@ -161,12 +192,24 @@ def _strike(x: Array, factors: Array, first: int, threshold: float) -> None:
                 x[q, i, lane] = 0.0 if struck < threshold else struck
 
 
-def recur(model: Any, most: int, values: Array, state: Array, steps: Array, tolerance: float, period: Array) -> None:
+def recur(
+    model: Any,
+    most: int,
+    values: Array,
+    state: Array,
+    steps: Array,
+    tolerance: float,
+    period: Array,
+) -> None:
     first = 0
     while first < len(steps):
         lanes, x, parameters, flow = _load(model, values, state, steps, first, most)
         rows = x.shape[0] * x.shape[1]
-        now, origin, peak = x.reshape((rows, lanes)), np.empty((rows, lanes)), np.empty((rows, lanes))
+        now, origin, peak = (
+            x.reshape((rows, lanes)),
+            np.empty((rows, lanes)),
+            np.empty((rows, lanes)),
+        )
         floor, misses, found = np.empty(lanes), np.empty(lanes, np.int64), period[first:]
         for lane in range(lanes):
             floor[lane], misses[lane] = NEGLIGIBLE_DENSITY, 0
@@ -283,13 +326,26 @@ def _remove_earlier(vectors: Array, k: int, overlap: Array) -> None:
                     v[q, i, lane] -= overlap[lane] * u[q, i, lane]
 
 
-def carry(model: Any, most: int, values: Array, state: Array, steps: Array, tangent: Any, vectors: Array, orthogonal: bool, logs: Array) -> None:
+def carry(
+    model: Any,
+    most: int,
+    values: Array,
+    state: Array,
+    steps: Array,
+    tangent: Any,
+    vectors: Array,
+    orthogonal: bool,
+    logs: Array,
+) -> None:
     count, components, sites = vectors.shape[:3]
     bounds, first = tangent[1], 0
     while first < len(steps):
         lanes, x, parameters, flow = _load(model, values, state, steps, first, most)
         jacobian = np.empty((components * components + len(model[1]) - 2, x.shape[1], lanes))
-        v, moved = np.empty((count, components, sites, lanes)), np.empty((sites + tangent[2][1][-1], lanes))
+        v, moved = (
+            np.empty((count, components, sites, lanes)),
+            np.empty((sites + tangent[2][1][-1], lanes)),
+        )
         shape = (count, len(bounds) - 1, lanes)
         grown, twos = np.zeros(shape), np.zeros(shape, np.int64)
         scratch, factor = np.empty((components, lanes)), np.empty(lanes)
@@ -320,7 +376,13 @@ def _array(kind: Any, dimensions: int) -> Any:
 _INTS, _TABLE, _STATE = _array(types.int64, 1), _array(types.int64, 2), _array(types.float64, 3)
 _MIXERS = types.Tuple((_INTS, _INTS, _INTS, _array(types.uint32, 1), _array(types.float64, 1)))
 _TANGENT = types.Tuple((_INTS, _INTS, _MIXERS, types.int64))
-_COMMON = (types.Tuple((_TABLE, _INTS, _TABLE, _MIXERS)), types.int64, _array(types.float64, 2), _STATE, _INTS)
+_COMMON = (
+    types.Tuple((_TABLE, _INTS, _TABLE, _MIXERS)),
+    types.int64,
+    _array(types.float64, 2),
+    _STATE,
+    _INTS,
+)
 SIGNATURES = {
     advance: types.void(*_COMMON, _STATE, types.float64, _array(types.float64, 4)),
     recur: types.void(*_COMMON, types.float64, _INTS),

@@ -23,12 +23,19 @@ def _shocks(noise: Noise, random: np.random.Generator, steps: int, sites: int, r
     # Drawn step by step in one stream, so the portions do not change the numbers.
     normal = random.standard_normal((steps, sites + 1, runs))
     with np.errstate(all="ignore"):
-        shared = noise.shared * normal[:, -1:] - (np.square(noise.local) + np.square(noise.shared)) / 2
+        shared = (
+            noise.shared * normal[:, -1:] - (np.square(noise.local) + np.square(noise.shared)) / 2
+        )
         return Shocks(np.exp(noise.local * normal[:, :-1] + shared), noise.threshold)
 
 
 def noisy_run(
-    engine: Engine, batch: Batch, state: Floats, noise: Noise, random: np.random.Generator, steps: int
+    engine: Engine,
+    batch: Batch,
+    state: Floats,
+    noise: Noise,
+    random: np.random.Generator,
+    steps: int,
 ) -> Iterator[Floats]:
     """The next states in portions, each [time, component, site, run]."""
     portion = max(1, _NUMBERS_PER_CALL // state.size)

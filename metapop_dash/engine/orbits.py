@@ -72,7 +72,9 @@ def _refine(engine: Engine, batch: Batch, orbit: Orbit) -> None:
     longer = by_period(np.where(orbit.period > 1, orbit.period, 0))
     if len(longer):
         found = orbit.period[longer]
-        _, least = engine.recur(batch.take(longer), orbit.state[..., longer], int(found.max()), _DIVISOR_TOLERANCE)
+        _, least = engine.recur(
+            batch.take(longer), orbit.state[..., longer], int(found.max()), _DIVISOR_TOLERANCE
+        )
         orbit.period[longer] = np.where(found % np.maximum(least, 1) == 0, least, found)
     vanished = (orbit.period == 1) & (np.abs(orbit.state).max(axis=(0, 1)) <= NEGLIGIBLE_DENSITY)
     orbit.state[..., vanished] = 0
@@ -109,7 +111,9 @@ def settle(engine: Engine, batch: Batch, steps: int) -> Orbit:
     # Put each cycle in the phase that the full run would have reached.
     behind = unspent % np.maximum(orbit.period, 1)
     if len(late := by_period(behind)):
-        orbit.state[..., late] = engine.advance(batch.take(late), orbit.state[..., late], behind[late])
+        orbit.state[..., late] = engine.advance(
+            batch.take(late), orbit.state[..., late], behind[late]
+        )
     return orbit
 
 

@@ -44,7 +44,9 @@ class _Law:
             sites = np.flatnonzero(np.array([rule.formula == formula for rule in rules])[group_of])
             rows = np.array([rules[group].rows for group in group_of[sites]], int).T
             symbols = dict(zip(formula.parameters, batch.values[rows], strict=True))
-            self.parts.append((formula, slice(None) if len(sites) == len(group_of) else sites, symbols))
+            self.parts.append(
+                (formula, slice(None) if len(sites) == len(group_of) else sites, symbols)
+            )
 
     def __call__(self, state: Floats, slopes: bool) -> Floats:
         """The values, followed by the Jacobian row by row if `slopes`."""
@@ -79,8 +81,13 @@ class _Generation:
         tangent, size = self.tangent, len(state)
         assert tangent is not None
         grown = self.growth(state, True)
-        state, jacobian = grown[:size], grown[size:, tangent.source].reshape(size, size, tangent.sites, 1, -1)
-        vectors = np.array([sum(slope * v for slope, v in zip(row, vectors, strict=True)) for row in jacobian])
+        state, jacobian = (
+            grown[:size],
+            grown[size:, tangent.source].reshape(size, size, tangent.sites, 1, -1),
+        )
+        vectors = np.array(
+            [sum(slope * v for slope, v in zip(row, vectors, strict=True)) for row in jacobian]
+        )
         for stage, laws, across in zip(self.stages, self.leaving, tangent.stages, strict=True):
             for q, (y, v) in enumerate(zip(state, vectors, strict=True)):
                 flow, slope = laws[q](y[None], True)
@@ -95,7 +102,11 @@ class _Generation:
 
 @np.errstate(all="ignore")
 def advance(
-    batch: Batch, state: Floats, steps: int | Ints, shocks: Shocks | None = None, record: Floats | None = None
+    batch: Batch,
+    state: Floats,
+    steps: int | Ints,
+    shocks: Shocks | None = None,
+    record: Floats | None = None,
 ) -> Floats:
     generation, final = _Generation(batch), state.copy()
     stops = set(np.ravel(steps).tolist())
@@ -148,7 +159,12 @@ def _orthonormalised(vectors: Floats) -> tuple[Floats, Floats]:
 
 @np.errstate(all="ignore")
 def carry(
-    batch: Batch, tangent: Tangent, state: Floats, vectors: Floats, steps: int | Ints, orthogonal: bool = False
+    batch: Batch,
+    tangent: Tangent,
+    state: Floats,
+    vectors: Floats,
+    steps: int | Ints,
+    orthogonal: bool = False,
 ) -> tuple[Floats, Floats, Floats]:
     generation, stops = _Generation(batch, tangent), set(np.ravel(steps).tolist())
     vectors = np.moveaxis(vectors, 0, 2)
@@ -160,5 +176,7 @@ def carry(
         logs = logs + growth
         if t + 1 in stops:
             now = (state, vectors, logs)
-            final = [np.where(steps == t + 1, new, old) for new, old in zip(now, final, strict=True)]
+            final = [
+                np.where(steps == t + 1, new, old) for new, old in zip(now, final, strict=True)
+            ]
     return final[0], np.moveaxis(final[1], 2, 0), np.moveaxis(final[2], 1, 0)

@@ -69,8 +69,12 @@ def _as_real(modes: Sequence[Mode]) -> tuple[sparse.csr_array, Ints]:
     values = np.array([mode.eigenvalue for mode in modes])
     widths = np.where(values.imag == 0, 1, 2)
     firsts = (np.cumsum(widths) - widths)[widths == 2]
-    turns = sparse.coo_array((values.imag[widths == 2], (firsts + 1, firsts)), shape=(widths.sum(),) * 2)
-    return sparse.csr_array(sparse.diags_array(np.repeat(values.real, widths)) + turns - turns.T), widths
+    turns = sparse.coo_array(
+        (values.imag[widths == 2], (firsts + 1, firsts)), shape=(widths.sum(),) * 2
+    )
+    return sparse.csr_array(
+        sparse.diags_array(np.repeat(values.real, widths)) + turns - turns.T
+    ), widths
 
 
 @lru_cache(maxsize=32)
@@ -95,7 +99,10 @@ def mode_tangent(layout: Layout, modes: tuple[Mode, ...]) -> Tangent:
         return Links.of(sparse.kron(eigenvalues, network.settling(span, component)))
 
     stages = tuple(
-        tuple(Links.side_by_side([links, across(stage.short_range, q)]) for q, links in enumerate(stage.links))
+        tuple(
+            Links.side_by_side([links, across(stage.short_range, q)])
+            for q, links in enumerate(stage.links)
+        )
         for stage in layout.stages
     )
     bounds = np.cumsum([0, parallel.sites, *(widths * span)])
@@ -111,7 +118,9 @@ def _extreme(modes: list[Mode]) -> list[Mode]:
     offsets, slopes = -2 * gaps.real, np.abs(gaps) ** 2
     first, last = int(offsets.argmax()), int((offsets + slopes).argmax())
     rise = slopes[last] - slopes[first]
-    heights: Floats = offsets + slopes * ((offsets[first] - offsets[last]) / rise if rise > 0 else 0)
+    heights: Floats = offsets + slopes * (
+        (offsets[first] - offsets[last]) / rise if rise > 0 else 0
+    )
     keep = heights > heights[first] + 1e-13
     keep[[first, last]] = True
     return [mode for mode, kept in zip(modes, keep, strict=True) if kept]
@@ -126,4 +135,6 @@ def deciding_modes(synchrony: Synchrony, constant: tuple[bool, ...]) -> tuple[Mo
     by_group: dict[int, list[Mode]] = {}
     for mode in modes:
         by_group.setdefault(mode.group or 0, []).append(mode)
-    return tuple(m for group, own in by_group.items() for m in (_extreme(own) if constant[group] else own))
+    return tuple(
+        m for group, own in by_group.items() for m in (_extreme(own) if constant[group] else own)
+    )

@@ -23,13 +23,17 @@ def worker_count(workers: int | None) -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _on_threads(tasks: Sequence[Callable[[], Result]], pool: Executor, workers: int) -> Iterator[tuple[int, Result]]:
+def _on_threads(
+    tasks: Sequence[Callable[[], Result]], pool: Executor, workers: int
+) -> Iterator[tuple[int, Result]]:
     """Only `workers` tiles are queued at a time, so jobs that share a pool take turns."""
     waiting, abandoned, outer = enumerate(tasks), threading.Event(), supervisor().cancelled
     running: dict[Future[Result], int] = {}
 
     def run(task: Callable[[], Result]) -> Result:
-        with supervised(cancelled=lambda: abandoned.is_set() or outer(), progress=lambda share: None):
+        with supervised(
+            cancelled=lambda: abandoned.is_set() or outer(), progress=lambda share: None
+        ):
             checkpoint()
             return task()
 
@@ -40,7 +44,10 @@ def _on_threads(tasks: Sequence[Callable[[], Result]], pool: Executor, workers: 
     try:
         top_up()
         while running:
-            finished = [(running.pop(future), future) for future in wait(running, None, FIRST_COMPLETED).done]
+            finished = [
+                (running.pop(future), future)
+                for future in wait(running, None, FIRST_COMPLETED).done
+            ]
             top_up()
             for index, future in finished:
                 yield index, future.result()

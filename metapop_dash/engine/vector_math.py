@@ -65,10 +65,14 @@ class VectorMath:
 
     def _declared(self, name: str, kind: ir.Type, arity: int) -> ir.Function:
         module = self.builder.module
-        return module.globals.get(name) or ir.Function(module, ir.FunctionType(kind, [kind] * arity), name)
+        return module.globals.get(name) or ir.Function(
+            module, ir.FunctionType(kind, [kind] * arity), name
+        )
 
     def _intrinsic(self, name: str, *args: Value) -> Value:
-        return self.builder.call(self._declared(f"llvm.{name}.v{self.width}f64", self.floats, len(args)), args)
+        return self.builder.call(
+            self._declared(f"llvm.{name}.v{self.width}f64", self.floats, len(args)), args
+        )
 
     def _by_lane(self, name: str, x: Value) -> Value:
         """The C library's function, for the trigonometric ones."""
@@ -90,7 +94,9 @@ class VectorMath:
         """Estrin's scheme, whose short chains keep the multipliers busy."""
         terms = [self.number(c) for c in coefficients]
         while len(terms) > 1:
-            paired = [self._fma(high, x, low) for low, high in zip(terms[::2], terms[1::2], strict=False)]
+            paired = [
+                self._fma(high, x, low) for low, high in zip(terms[::2], terms[1::2], strict=False)
+            ]
             terms, x = paired + terms[2 * len(paired) :], self.builder.fmul(x, x)
         return terms[0]
 
@@ -105,7 +111,10 @@ class VectorMath:
         q = self._fma(b.fmul(r, r), self._polynomial(r, _EXP_SERIES), r)
         bits = b.bitcast(rounded, self.integers)
         half = b.lshr(bits, self._whole(1))
-        s, t = (b.bitcast(b.shl(part, self._whole(52)), self.floats) for part in (half, b.sub(bits, half)))
+        s, t = (
+            b.bitcast(b.shl(part, self._whole(52)), self.floats)
+            for part in (half, b.sub(bits, half))
+        )
         return q, s, t
 
     def exp(self, x: Value) -> Value:
@@ -131,7 +140,11 @@ class VectorMath:
         f = b.fsub(b.bitcast(mantissa, self.floats), number(1))
         s = b.fdiv(f, b.fadd(f, number(2)))
         z = b.fmul(s, s)
-        small = self._fma(s, self._fma(z, self._polynomial(z, _LOG_SERIES), b.fneg(f)), b.fmul(k, number(_LN2_LOW)))
+        small = self._fma(
+            s,
+            self._fma(z, self._polynomial(z, _LOG_SERIES), b.fneg(f)),
+            b.fmul(k, number(_LN2_LOW)),
+        )
         result = self._fma(k, number(_LN2_HIGH), b.fadd(f, small))
         result = b.select(self._is(x, "==", math.inf), x, result)
         outside = b.select(self._is(x, "==", 0), number(-math.inf), number(math.nan))

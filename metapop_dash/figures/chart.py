@@ -125,7 +125,9 @@ class Chart:
     @classmethod
     def grid(cls, panels: list[Panel], columns: int = 2, title: str = "") -> "Chart":
         columns = min(columns, len(panels))
-        rows = [list(range(i, min(i + columns, len(panels)))) for i in range(0, len(panels), columns)]
+        rows = [
+            list(range(i, min(i + columns, len(panels)))) for i in range(0, len(panels), columns)
+        ]
         return cls(panels, [row + row[-1:] * (columns - len(row)) for row in rows], title=title)
 
     def cells(self, panel: int) -> tuple[range, range]:

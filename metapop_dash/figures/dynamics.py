@@ -1,5 +1,7 @@
 """Panels of a simulation."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
@@ -8,7 +10,7 @@ from ..language import tr
 from ..model.networks import Lattice, TwoScale
 from ..model.scenario import Scenario
 from ..model.wiring import wiring_of
-from .chart import Axis, Dots, Heat, Layer, Line, Panel, Rule, Scale
+from .chart import Axis, Dots, Heat, Line, Panel, Rule, Scale
 from .labels import density_label
 from .style import BLUE_RED, group_colour, sequential, span
 
@@ -27,19 +29,31 @@ def site_axis(scenario: Scenario, by_copy: bool = False) -> tuple[np.ndarray, Ax
     if by_copy and isinstance(scenario.network, TwoScale):
         order = np.arange(sites).reshape(len(names), -1).T.ravel()
         edges = np.arange(len(names), sites, len(names)) + 0.5
-        ticks = {i + 1.0: f"{i // len(names) + 1} · {names[i % len(names)]}" for i in range(0, sites, -(-sites // 20))}
-        return order, Axis(tr("copy · site"), (0.5, sites + 0.5), ticks=ticks), edges.tolist() if len(edges) <= _MOST_RULES else []
+        ticks = {
+            i + 1.0: f"{i // len(names) + 1} · {names[i % len(names)]}"
+            for i in range(0, sites, -(-sites // 20))
+        }
+        return (
+            order,
+            Axis(tr("copy · site"), (0.5, sites + 0.5), ticks=ticks),
+            edges.tolist() if len(edges) <= _MOST_RULES else [],
+        )
     edges = np.flatnonzero(np.diff(group_of)) + 1.5
     ticks = None
     if len(edges) == len(names) - 1 and 0 < len(edges) < 8:
         ends = [0.5, *edges, sites + 0.5]
         ticks = {
-            (a + b) / 2: f"{names[group_of[int(a)]][:12]}: " + (f"{a + 0.5:.0f}–{b - 0.5:.0f}" if b - a > 1 else f"{b - 0.5:.0f}")
+            (a + b) / 2: f"{names[group_of[int(a)]][:12]}: "
+            + (f"{a + 0.5:.0f}–{b - 0.5:.0f}" if b - a > 1 else f"{b - 0.5:.0f}")
             for a, b in zip(ends, ends[1:], strict=False)
         }
     elif sites < 8:
         ticks = {float(i): str(i) for i in range(1, sites + 1)}
-    return np.arange(sites), Axis(tr("site"), (0.5, sites + 0.5), ticks=ticks), edges.tolist() if len(edges) <= _MOST_RULES else []
+    return (
+        np.arange(sites),
+        Axis(tr("site"), (0.5, sites + 0.5), ticks=ticks),
+        edges.tolist() if len(edges) <= _MOST_RULES else [],
+    )
 
 
 def _time_axis(time: Floats) -> Axis:
@@ -58,18 +72,38 @@ def spacetime(scenario: Scenario, run: xr.Dataset, component: int, window: slice
 def _site_name(scenario: Scenario, site: int) -> str:
     wiring = wiring_of(scenario)
     name = tr("site {site}", site=wiring.site_name(site - 1))
-    return f"{name} ({list(scenario.groups)[wiring.group_of[site - 1]]})" if len(scenario.groups) > 1 else name
+    return (
+        f"{name} ({list(scenario.groups)[wiring.group_of[site - 1]]})"
+        if len(scenario.groups) > 1
+        else name
+    )
 
 
-def series(scenario: Scenario, run: xr.Dataset, component: int, window: slice, sites: list[int]) -> Panel:
+def series(
+    scenario: Scenario, run: xr.Dataset, component: int, window: slice, sites: list[int]
+) -> Panel:
     density, time = run["density"].values[window, :, component], run["time"].values[window]
     groups = wiring_of(scenario).group_of[np.array(sites) - 1].tolist()
-    lines: list[Layer] = [
-        Line(time, density[:, site - 1], group_colour(group), _site_name(scenario, site), dashed=group in groups[:i], dots=len(time) <= 60)
+    lines = [
+        Line(
+            time,
+            density[:, site - 1],
+            group_colour(group),
+            _site_name(scenario, site),
+            dashed=group in groups[:i],
+            dots=len(time) <= 60,
+        )
         for i, (site, group) in enumerate(zip(sites, groups, strict=True))
     ]
     heights = Axis(density_label(scenario, component), span(density[:, np.array(sites) - 1], 0.08))
-    return Panel(tr("Time series"), _time_axis(time), heights, lines)
+    if len(sites) == 1:
+        return Panel(
+            f"{tr('Time series')}, {lines[0].name}",
+            _time_axis(time),
+            heights,
+            [replace(lines[0], name="")],
+        )
+    return Panel(tr("Time series"), _time_axis(time), heights, [*lines])
 
 
 def portrait(scenario: Scenario, run: xr.Dataset, component: int, sites: list[int]) -> Panel:
@@ -79,26 +113,57 @@ def portrait(scenario: Scenario, run: xr.Dataset, component: int, sites: list[in
     if density.shape[2] > 1:
         across, up = (0, max(1, component))
         x, y = density[:, first, across], density[:, first, up]
-        title, labels = f"{tr('Phase portrait')}, {label}", (density_label(scenario, across), density_label(scenario, up))
+        title, labels = (
+            f"{tr('Phase portrait')}, {label}",
+            (density_label(scenario, across), density_label(scenario, up)),
+        )
     elif len(sites) > 1:
-        y, title, labels = density[:, sites[1] - 1, 0], tr("Phase portrait"), (label, _site_name(scenario, sites[1]))
+        y, title, labels = (
+            density[:, sites[1] - 1, 0],
+            tr("Phase portrait"),
+            (label, _site_name(scenario, sites[1])),
+        )
     else:
-        x, y, title, labels = x[:-1], x[1:], tr("Phase portrait"), (tr("this generation"), tr("next generation"))
-    axes = [Axis(name, span(np.append(values, 0), 0.06)) for name, values in zip(labels, (x, y), strict=True)]
+        x, y, title, labels = (
+            x[:-1],
+            x[1:],
+            tr("Phase portrait"),
+            (tr("this generation"), tr("next generation")),
+        )
+    axes = [
+        Axis(name, span(np.append(values, 0), 0.06))
+        for name, values in zip(labels, (x, y), strict=True)
+    ]
     # A cycle repeats a few points, and one dot for each is enough.
-    cells = [np.round(np.nan_to_num(v / np.ptp(axis.range or 1), nan=0, posinf=0, neginf=0), 3) for v, axis in zip((x, y), axes, strict=True)]
+    cells = [
+        np.round(np.nan_to_num(v / np.ptp(axis.range or 1), nan=0, posinf=0, neginf=0), 3)
+        for v, axis in zip((x, y), axes, strict=True)
+    ]
     kept = np.unique(cells[0] + 1j * cells[1], return_index=True)[1]
     colour = group_colour(wiring_of(scenario).group_of[first])
-    return Panel(title, axes[0], axes[1], [Dots(x[kept], y[kept], colour, size=9 if len(kept) <= 40 else 3)])
+    return Panel(
+        title, axes[0], axes[1], [Dots(x[kept], y[kept], colour, size=9 if len(kept) <= 40 else 3)]
+    )
 
 
 def lattice_frame(scenario: Scenario, run: xr.Dataset, component: int, frame: int) -> Panel:
     grid, density = scenario.network, run["density"].values[..., component]
     assert isinstance(grid, Lattice)
     scale = sequential(density_label(scenario, component), density[:: -(-len(density) // 20)])
-    heat = Heat(np.arange(1.0, grid.columns + 1), np.arange(1.0, grid.rows + 1), density[frame].reshape(grid.rows, -1), scale)
+    heat = Heat(
+        np.arange(1.0, grid.columns + 1),
+        np.arange(1.0, grid.rows + 1),
+        density[frame].reshape(grid.rows, -1),
+        scale,
+    )
     title = tr("{name}, generation {time}", name=scale.label, time=int(run["time"].values[frame]))
-    return Panel(title, Axis(tr("column"), (0.5, grid.columns + 0.5)), Axis(tr("row"), (grid.rows + 0.5, 0.5)), [heat], square=True)
+    return Panel(
+        title,
+        Axis(tr("column"), (0.5, grid.columns + 0.5)),
+        Axis(tr("row"), (grid.rows + 0.5, 0.5)),
+        [heat],
+        square=True,
+    )
 
 
 def correlation(scenario: Scenario, result: xr.Dataset, component: int) -> Panel:
@@ -108,5 +173,7 @@ def correlation(scenario: Scenario, result: xr.Dataset, component: int) -> Panel
         return Panel(title, note=tr("The densities do not vary, so they have no correlation."))
     stride = -(-len(matrix) // 500)
     numbers = np.arange(1.0, len(matrix) + 1)[::stride]
-    heat = Heat(numbers, numbers, matrix[::stride, ::stride], Scale(tr("correlation"), BLUE_RED, -1, 1))
+    heat = Heat(
+        numbers, numbers, matrix[::stride, ::stride], Scale(tr("correlation"), BLUE_RED, -1, 1)
+    )
     return Panel(title, axis, axis, [heat], square=True)

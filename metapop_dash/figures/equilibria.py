@@ -7,7 +7,7 @@ from ..analysis.equilibrium import Equilibrium, ModeGrowth
 from ..language import tr
 from ..model.scenario import Scenario
 from . import style
-from .chart import Axis, Dots, Heat, Layer, Line, Panel, Rule
+from .chart import Axis, Dots, Heat, Layer, Line, Panel, Rule, Scale
 from .sweeps import outline, over_plane
 
 # Below this, a whole-network exponent cannot be told from 0 in a run of the usual length.
@@ -30,9 +30,16 @@ def growth_by_mode(result: Equilibrium) -> Panel:
     layers: list[Layer] = [Rule(y=1)]
     for name, colour, modes in _families(result):
         gaps = [0 if m.kind == "parallel" else 1 - (m.network_eigenvalue or 0).real for m in modes]
-        layers.append(Dots(gaps, [mode.radius for mode in modes], colour, name, 9 if len(modes) < 30 else 5))
+        layers.append(
+            Dots(gaps, [mode.radius for mode in modes], colour, name, 9 if len(modes) < 30 else 5)
+        )
     heights = style.span(np.array([0, 1.1, *(mode.radius for mode in result.modes)]), 0.06)
-    return Panel(tr("Growth by mode"), Axis(tr("eigenvalue of I − C"), (-0.1, 2.1)), Axis(tr("growth factor"), heights), layers)
+    return Panel(
+        tr("Growth by mode"),
+        Axis(tr("eigenvalue of I − C"), (-0.1, 2.1)),
+        Axis(tr("growth factor"), heights),
+        layers,
+    )
 
 
 def unit_circle(result: Equilibrium) -> Panel:
@@ -42,12 +49,25 @@ def unit_circle(result: Equilibrium) -> Panel:
         values = np.concatenate([mode.eigenvalues for mode in modes])
         layers.append(Dots(values.real, values.imag, colour, size=8 if len(values) < 30 else 5))
     reach = 1.12 * float(np.nanmax([1, *(mode.radius for mode in result.modes)]))
-    return Panel(tr("Eigenvalues and the unit circle"), Axis(tr("real part"), (-reach, reach)), Axis(tr("imaginary part"), (-1.12, 1.12) if not any(v.imag for m in result.modes for v in m.eigenvalues) else (-reach, reach)), layers, square=True)
+    return Panel(
+        tr("Eigenvalues and the unit circle"),
+        Axis(tr("real part"), (-reach, reach)),
+        Axis(
+            tr("imaginary part"),
+            (-1.12, 1.12)
+            if not any(v.imag for m in result.modes for v in m.eigenvalues)
+            else (-reach, reach),
+        ),
+        layers,
+        square=True,
+    )
 
 
-def _region_scale() -> style.Scale:
-    names = [tr("stable"), tr("Turing"), tr("Turing chaos"), tr("unstable")]
-    return style.categories(names, ["#d1e5f0", _TURING, _CHAOS, style.NEUTRAL])
+def _region_scale(chaos: bool = False) -> Scale:
+    names = [tr("unstable"), tr("stable"), tr("Turing"), tr("Turing chaos")]
+    return style.categories(
+        names[: 3 + chaos], [style.NEUTRAL, "#d1e5f0", _TURING, _CHAOS][: 3 + chaos]
+    )
 
 
 def turing_bounds(growth: np.ndarray, B: float) -> tuple[np.ndarray, np.ndarray]:
@@ -59,33 +79,51 @@ def turing_bounds(growth: np.ndarray, B: float) -> tuple[np.ndarray, np.ndarray]
 def slope_plane(result: Equilibrium, mark_point: bool = True) -> Panel:
     title = tr("The (f′, φ′) plane")
     if not (result.growth_slope and result.migration_slope and result.B):
-        return Panel(title, note=tr("This plane is for one group with one component, on a network with real eigenvalues."))
-    (growth,), (leaving,) = (np.ravel(list(part.values())) for part in (result.growth_slope, result.migration_slope))
+        return Panel(
+            title,
+            note=tr(
+                "This plane is for one group with one component, on a network with real eigenvalues."
+            ),
+        )
+    (growth,), (leaving,) = (
+        np.ravel(list(part.values())) for part in (result.growth_slope, result.migration_slope)
+    )
     wide, tall = max(1.25, 1.1 * abs(growth)), max(4, 1.15 * abs(leaving))
     x, y = np.linspace(-wide, wide, 160), np.linspace(-tall, tall, 120)
     low, high = turing_bounds(x, result.B)
-    kind = np.where(np.abs(x) > 1, 2, (y[:, None] < low) | (y[:, None] > high))
-    full = _region_scale()
-    scale = style.categories([full.names[i] for i in (0, 1, 3)], [full.colours[i] for i in (0, 1, 3)])
+    kind = np.where(np.abs(x) > 1, 0, 1 + ((y[:, None] < low) | (y[:, None] > high)))
     edge = np.linspace(-1, 1, 200)
-    layers: list[Layer] = [Heat(x, y, kind, scale)]
-    layers += [Line(edge, np.clip(bound, -2 * tall, 2 * tall), "#111111", width=1.2) for bound in turing_bounds(edge, result.B)]
+    layers: list[Layer] = [Heat(x, y, kind, _region_scale())]
+    layers += [
+        Line(edge, np.clip(bound, -2 * tall, 2 * tall), "#111111", width=1.2)
+        for bound in turing_bounds(edge, result.B)
+    ]
     layers += [Dots([growth], [leaving], "#111111", size=11)] * mark_point
     return Panel(title, Axis("f′", (-wide, wide)), Axis("φ′", (-tall, tall)), layers)
 
 
-def turing_region(scenario: Scenario, region: xr.Dataset, chaos: xr.Dataset | None = None, title: str | None = None) -> Panel:
+def turing_region(
+    scenario: Scenario,
+    region: xr.Dataset,
+    chaos: xr.Dataset | None = None,
+    title: str | None = None,
+) -> Panel:
     """`chaos` is a sweep of the spectrum over the same plane, at any resolution."""
     turing, parallel = region["turing"].values, region["parallel_radius"].values
-    kind = np.where(np.isnan(parallel), np.nan, np.where(parallel >= 1 - 1e-12, 3, turing))
+    kind = np.where(np.isnan(parallel), np.nan, np.where(parallel >= 1 - 1e-12, 0, 1 + turing))
     if chaos is not None:
-        nearest = [np.abs(region[name].values[:, None] - chaos[name].values).argmin(axis=1) for name in "yx"]
-        kind[(kind < 2) & (chaos["largest"].values[np.ix_(*nearest)] > CHAOS_EXPONENT)] = 2
-    heat = Heat(region["x"].values, region["y"].values, kind, _region_scale())
+        nearest = [
+            np.abs(region[name].values[:, None] - chaos[name].values).argmin(axis=1)
+            for name in "yx"
+        ]
+        kind[(kind > 0) & (chaos["largest"].values[np.ix_(*nearest)] > CHAOS_EXPONENT)] = 3
+    heat = Heat(region["x"].values, region["y"].values, kind, _region_scale(chaos is not None))
     return over_plane(scenario, region, tr("Turing region") if title is None else title, [heat])
 
 
-def region_outline(region: xr.Dataset, index: int, name: str) -> Line:
+def region_outline(region: xr.Dataset, colour: str, name: str, dashed: bool = True) -> Line:
     """The edge of a Turing region, for laying one over another."""
-    margin = np.minimum(region["transverse_radius"].values - 1, 1 - region["parallel_radius"].values)
-    return outline(region, margin, 0, style.group_colour(2 * index), name, dashed=bool(index))
+    margin = np.minimum(
+        region["transverse_radius"].values - 1, 1 - region["parallel_radius"].values
+    )
+    return outline(region, margin, 0, colour, name, dashed)

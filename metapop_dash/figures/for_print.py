@@ -31,7 +31,11 @@ def _colour(name: str) -> str:
 
 
 def _colouring(scale: Scale) -> dict[str, Any]:
-    colours: Colormap = ListedColormap(scale.colours) if scale.names else LinearSegmentedColormap.from_list("", scale.colours)
+    colours: Colormap = (
+        ListedColormap(scale.colours)
+        if scale.names
+        else LinearSegmentedColormap.from_list("", scale.colours)
+    )
     return {"cmap": colours, "vmin": scale.low, "vmax": scale.high}
 
 
@@ -57,7 +61,13 @@ def _draw(axes: Axes, layer: Layer) -> Any:
     match layer:
         case Heat():
             z = np.clip(layer.z, layer.scale.low, layer.scale.high)
-            mesh = axes.pcolormesh(_cell_edges(layer.x), _cell_edges(layer.y), z, rasterized=True, **_colouring(layer.scale))
+            mesh = axes.pcolormesh(
+                _cell_edges(layer.x),
+                _cell_edges(layer.y),
+                z,
+                rasterized=True,
+                **_colouring(layer.scale),
+            )
             if layer.bar:
                 _bar(axes, mesh, layer.scale)
         case Picture():
@@ -65,19 +75,53 @@ def _draw(axes: Axes, layer: Layer) -> Any:
         case Line():
             colour = _colour(layer.colour)
             if layer.band is not None:
-                axes.fill_between(layer.x, _finite(layer.band[0]), _finite(layer.band[1]), color=colour, alpha=0.2, linewidth=0)
-            return axes.plot(layer.x, _finite(layer.y), color=colour, linewidth=0.6 * layer.width, linestyle="--" if layer.dashed else "-", marker="o" if layer.dots else "", markersize=2.2, solid_capstyle="butt")[0]
+                axes.fill_between(
+                    layer.x,
+                    _finite(layer.band[0]),
+                    _finite(layer.band[1]),
+                    color=colour,
+                    alpha=0.2,
+                    linewidth=0,
+                )
+            return axes.plot(
+                layer.x,
+                _finite(layer.y),
+                color=colour,
+                linewidth=0.6 * layer.width,
+                linestyle="--" if layer.dashed else "-",
+                marker="o" if layer.dots else "",
+                markersize=2.2,
+                solid_capstyle="butt",
+            )[0]
         case Dots():
-            look = {"c": layer.values, **_colouring(layer.scale)} if layer.scale else {"color": _colour(layer.colour)}
-            dots = axes.scatter(_finite(layer.x), _finite(layer.y), s=0.3 * layer.size**2, linewidths=0, zorder=3, **look)
+            look = (
+                {"c": layer.values, **_colouring(layer.scale)}
+                if layer.scale
+                else {"color": _colour(layer.colour)}
+            )
+            dots = axes.scatter(
+                _finite(layer.x),
+                _finite(layer.y),
+                s=0.3 * layer.size**2,
+                linewidths=0,
+                zorder=3,
+                **look,
+            )
             if layer.scale:
                 _bar(axes, dots, layer.scale)
             return dots
         case Rule():
             across = axes.axhline if layer.x is None else axes.axvline
-            across(layer.y if layer.x is None else layer.x, color=_colour(layer.colour), linewidth=0.8, linestyle=":" if layer.dashed else "-")  # type: ignore[arg-type]
+            across(
+                layer.y if layer.x is None else layer.x,
+                color=_colour(layer.colour),
+                linewidth=0.8,
+                linestyle=":" if layer.dashed else "-",
+            )  # type: ignore[arg-type]
         case Marker():
-            axes.plot(layer.x, layer.y, "o", color="white", markeredgecolor="black", markeredgewidth=1.5)
+            axes.plot(
+                layer.x, layer.y, "o", color="white", markeredgecolor="black", markeredgewidth=1.5
+            )
     return None
 
 
@@ -100,11 +144,20 @@ def _draw_panel(axes: Axes, panel: Panel, letters: int) -> None:
         axes.legend(*zip(*named, strict=True), loc="best", ncols=1 + (len(named) > 4))
     _set_axis(axes, "x", panel.x)
     _set_axis(axes, "y", panel.y)
-    axes.set_title(textwrap.fill(panel.title, letters))
+    axes.set_title(
+        panel.title.replace("; ", "\n") if letters < 30 else textwrap.fill(panel.title, letters)
+    )
     if panel.square:
         axes.set_aspect("equal")
     if panel.note:
-        axes.text(0.5, 0.5, textwrap.fill(panel.note, letters), ha="center", va="center", transform=axes.transAxes)
+        axes.text(
+            0.5,
+            0.5,
+            textwrap.fill(panel.note, letters),
+            ha="center",
+            va="center",
+            transform=axes.transAxes,
+        )
     if not panel.layers or panel.x.ticks == panel.y.ticks == {}:
         axes.set_axis_off()
 
@@ -112,7 +165,10 @@ def _draw_panel(axes: Axes, panel: Panel, letters: int) -> None:
 def _figure(chart: Chart) -> Figure:
     rows, columns = len(chart.rows), len(chart.rows[0])
     row_height = 4.6 if rows == columns == 1 else 2.7 if columns <= 2 else 2.2
-    figure = Figure((_WIDTH_INCHES, rows * row_height * (0.75 if rows > 2 else 1) + 0.25 * bool(chart.title)), layout="constrained")
+    figure = Figure(
+        (_WIDTH_INCHES, rows * row_height * (0.82 if rows > 2 else 1) + 0.25 * bool(chart.title)),
+        layout="constrained",
+    )
     grid = figure.add_gridspec(rows, columns, height_ratios=chart.heights)
     for index, panel in enumerate(chart.panels):
         down, across = chart.cells(index)

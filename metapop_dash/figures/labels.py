@@ -34,7 +34,9 @@ def density_label(scenario: Scenario, component: int) -> str:
 def target_label(scenario: Scenario, target: Target) -> str:
     """Without the group."""
     name = target.keys[-1] if "parameters" in target.keys[3:4] else word(target.keys[-1])
-    if len(target.index) == 1 and target.width > 1 or target.index and target.keys[2:3] == ("local",):
+    if (len(target.index) == 1 and target.width > 1) or (
+        target.index and target.keys[2:3] == ("local",)
+    ):
         return f"{name} · {component_names(scenario)[target.index[0]]}"
     return name + "".join(f"[{i}]" for i in target.index if target.width < 0)
 

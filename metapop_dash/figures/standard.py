@@ -16,10 +16,20 @@ from ..model.scenario import Scenario
 from . import dynamics, equilibria, evidence, networks, style, sweeps
 from .chart import Axis, Chart, Panel
 
-_MAIN_QUANTITY = {"equilibrium": "transverse_radius", "spectrum": "largest", "extinction": "probability"}
+_MAIN_QUANTITY = {
+    "equilibrium": "transverse_radius",
+    "spectrum": "largest",
+    "extinction": "probability",
+}
 
 
-def simulation_chart(scenario: Scenario, run: xr.Dataset, component: int = 0, window: slice = slice(-30, None), sites: list[int] | None = None) -> Chart:
+def simulation_chart(
+    scenario: Scenario,
+    run: xr.Dataset,
+    component: int = 0,
+    window: slice = slice(-30, None),
+    sites: list[int] | None = None,
+) -> Chart:
     sites = sites or dynamics.default_sites(scenario)
     panels = [
         dynamics.spacetime(scenario, run, component, window),
@@ -42,14 +52,29 @@ def _sweep_panels(scenario: Scenario, result: xr.Dataset) -> list[Panel]:
     analysis, flat = result.attrs["analysis"], "y" not in result.dims
     if analysis == "lyapunov":
         quantity = "transverse" if np.isfinite(result["transverse"].values).any() else "parallel"
-        return number_panels(scenario, result) if flat else [sweeps.map_panel(scenario, result, quantity)]
+        return (
+            number_panels(scenario, result)
+            if flat
+            else [sweeps.map_panel(scenario, result, quantity)]
+        )
     if analysis == "attractors" and flat:
-        lines = [*sweeps.number_lines(result, "transverse_lowest", style.STABLE, tr("lowest")), *sweeps.number_lines(result, "transverse_highest", style.UNSTABLE, tr("highest"), True)]
+        lines = [
+            *sweeps.number_lines(result, "transverse_lowest", style.STABLE, tr("lowest")),
+            *sweeps.number_lines(result, "transverse_highest", style.UNSTABLE, tr("highest"), True),
+        ]
         return [sweeps.curves(scenario, result, "transverse", lines)]
     quantity = _MAIN_QUANTITY.get(analysis, "disagree")
     if flat:
-        return [sweeps.curves(scenario, result, quantity, sweeps.number_lines(result, quantity, style.TRANSVERSE))]
-    return [equilibria.turing_region(scenario, result) if analysis == "equilibrium" else sweeps.map_panel(scenario, result, quantity)]
+        return [
+            sweeps.curves(
+                scenario, result, quantity, sweeps.number_lines(result, quantity, style.TRANSVERSE)
+            )
+        ]
+    return [
+        equilibria.turing_region(scenario, result)
+        if analysis == "equilibrium"
+        else sweeps.map_panel(scenario, result, quantity)
+    ]
 
 
 def _panels(scenario: Scenario, result: Result | xr.Dataset) -> list[Panel]:
@@ -68,8 +93,12 @@ def _panels(scenario: Scenario, result: Result | xr.Dataset) -> list[Panel]:
             return [evidence.running_estimate(convergence(scenario))]
     match result.attrs["analysis"]:
         case "bifurcation":
-            diagrams = [sweeps.diagram(scenario, result, q) for q in range(min(3, len(scenario.components)))]
+            diagrams = [
+                sweeps.diagram(scenario, result, q) for q in range(min(3, len(scenario.components)))
+            ]
             return diagrams + number_panels(scenario, result)
+        case "connectivity":
+            return [networks.connectivity(scenario, 0)]
         case "basins":
             return [evidence.basin_map(scenario, result)]
         case "correlations":
@@ -84,7 +113,9 @@ def _panels(scenario: Scenario, result: Result | xr.Dataset) -> list[Panel]:
 def chart_of(result: Result | xr.Dataset | NetworkReport) -> Chart:
     if isinstance(result, NetworkReport):
         axis = Axis(range=(0.5, result.sites + 0.5))
-        return Chart.grid([networks.matrix_panel(Links.of(result.shares), axis, tr("Connectivity matrix"))])
+        return Chart.grid(
+            [networks.matrix_panel(Links.of(result.shares), axis, tr("Connectivity matrix"))]
+        )
     scenario = scenario_of(result)
     if isinstance(result, xr.Dataset) and result.attrs["analysis"] == "simulate":
         chart = simulation_chart(scenario, result)

@@ -7,8 +7,28 @@ from .chart import Scale
 
 # Okabe and Ito's palette, without its black and with a darker yellow for white backgrounds.
 _GROUPS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#b8a800", "#888888")
-VIRIDIS = ("#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725")
-BLUE_RED = ("#2166ac", "#4393c3", "#92c5de", "#d1e5f0", "#f7f7f7", "#fddbc7", "#f4a582", "#d6604d", "#b2182b")
+VIRIDIS = (
+    "#440154",
+    "#472d7b",
+    "#3b528b",
+    "#2c728e",
+    "#21918c",
+    "#28ae80",
+    "#5ec962",
+    "#addc30",
+    "#fde725",
+)
+BLUE_RED = (
+    "#2166ac",
+    "#4393c3",
+    "#92c5de",
+    "#d1e5f0",
+    "#f7f7f7",
+    "#fddbc7",
+    "#f4a582",
+    "#d6604d",
+    "#b2182b",
+)
 STABLE, UNSTABLE, NEUTRAL = "#4393c3", "#d6604d", "#bbbbbb"
 TRANSVERSE, PARALLEL = "#8e5bd0", "#6b7a88"
 THEMES = {
@@ -19,6 +39,15 @@ THEMES = {
 
 def group_colour(index: int) -> str:
     return _GROUPS[index % len(_GROUPS)]
+
+
+def outcome_colour(index: int) -> str:
+    """From the end of the palette that the first two groups do not use."""
+    return group_colour(index + 2)
+
+
+def pin_colour(index: int) -> str:
+    return ("#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#888888")[index % 5]
 
 
 def channels(colour: str) -> tuple[int, ...]:

@@ -28,7 +28,12 @@ _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 def _column(values: list[Any]) -> np.ndarray:
     if all(isinstance(value, int | float | None) for value in values):
         return np.array([np.nan if value is None else value for value in values])
-    return np.array([value if isinstance(value, str) else json.dumps(value, ensure_ascii=False) for value in values])
+    return np.array(
+        [
+            value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+            for value in values
+        ]
+    )
 
 
 def as_dataset(result: Saveable) -> xr.Dataset:
@@ -36,8 +41,17 @@ def as_dataset(result: Saveable) -> xr.Dataset:
     if isinstance(result, xr.Dataset):
         return result
     if isinstance(result, NetworkReport):
-        attrs = {"format": RESULT_FORMAT, "analysis": "network", "version": result.version, "notices": json.dumps(result.notices)}
-        return xr.Dataset({"matrix": (("to", "from"), result.matrix)}, {"to": result.labels, "from": result.labels}, attrs)
+        attrs = {
+            "format": RESULT_FORMAT,
+            "analysis": "network",
+            "version": result.version,
+            "notices": json.dumps(result.notices),
+        }
+        return xr.Dataset(
+            {"matrix": (("to", "from"), result.matrix)},
+            {"to": result.labels, "from": result.labels},
+            attrs,
+        )
     variables: dict[str, Any] = {}
     for name, value in result.to_dict().items():
         if name in ("notices", "scenario", "version") or value == []:
@@ -47,7 +61,12 @@ def as_dataset(result: Saveable) -> xr.Dataset:
         elif isinstance(value[0], dict):
             variables |= {key: (name, _column([row[key] for row in value])) for key in value[0]}
         else:
-            variables[name] = ({"errors": "rank", "exponents": "rank", "survival": "time"}.get(name, f"{name}_index"), np.array(getattr(result, name), float))
+            variables[name] = (
+                {"errors": "rank", "exponents": "rank", "survival": "time"}.get(
+                    name, f"{name}_index"
+                ),
+                np.array(getattr(result, name), float),
+            )
     return dataset(result.scenario, type(result).__name__.lower(), variables, {}, result.notices)
 
 
@@ -56,20 +75,35 @@ def npz_bytes(data: xr.Dataset, compress: bool = True) -> bytes:
     layout = {
         "attrs": strict({name: value for name, value in data.attrs.items() if name != "scenario"}),
         "coords": list(data.coords),
-        "variables": {name: {"dims": variable.dims, "attrs": variable.attrs} for name, variable in data.variables.items()},
+        "variables": {
+            name: {"dims": variable.dims, "attrs": variable.attrs}
+            for name, variable in data.variables.items()
+        },
     }
-    arrays: dict[str, Any] = {str(name): variable.values for name, variable in data.variables.items()}
-    arrays = {name: array.astype(str) if array.dtype.kind in "OT" else array for name, array in arrays.items()}
+    arrays: dict[str, Any] = {
+        str(name): variable.values for name, variable in data.variables.items()
+    }
+    arrays = {
+        name: array.astype(str) if array.dtype.kind in "OT" else array
+        for name, array in arrays.items()
+    }
     arrays |= {name: data.attrs[name] for name in ("scenario", "version") if name in data.attrs}
-    (np.savez_compressed if compress else np.savez)(buffer := io.BytesIO(), layout=json.dumps(layout), **arrays)
+    (np.savez_compressed if compress else np.savez)(
+        buffer := io.BytesIO(), layout=json.dumps(layout), **arrays
+    )
     return buffer.getvalue()
 
 
 def from_npz(content: bytes) -> xr.Dataset:
     with np.load(io.BytesIO(content), allow_pickle=False) as stored:
         layout = json.loads(str(stored["layout"]))
-        variables = {name: (about["dims"], stored[name], about["attrs"]) for name, about in layout["variables"].items()}
-        attrs = {name: np.nan if value is None else value for name, value in layout["attrs"].items()}
+        variables = {
+            name: (about["dims"], stored[name], about["attrs"])
+            for name, about in layout["variables"].items()
+        }
+        attrs = {
+            name: np.nan if value is None else value for name, value in layout["attrs"].items()
+        }
         attrs |= {"scenario": str(stored["scenario"])} if "scenario" in stored else {}
     return xr.Dataset(variables, attrs=attrs).set_coords(layout["coords"])
 
@@ -91,13 +125,18 @@ def _remark(name: str, value: Any) -> str:
 def _csv_bytes(data: xr.Dataset) -> bytes:
     """One row for each value of the largest variable; the rest go in the comments above."""
     main = max(data.data_vars.values(), key=lambda variable: variable.size)
-    remarks = {name: json.loads(value) if name in ("scenario", "notices") else value for name, value in data.attrs.items()}
+    remarks = {
+        name: json.loads(value) if name in ("scenario", "notices") else value
+        for name, value in data.attrs.items()
+    }
     columns = {}
     for name in dict.fromkeys([*main.dims, *data.coords, *data.data_vars]):
         variable = data[name].variable
         if set(variable.dims) <= set(main.dims):
             if variable.dtype.kind in "UOT":
-                variable = xr.Variable(variable.dims, np.vectorize(_as_text, otypes=[object])(variable.values))
+                variable = xr.Variable(
+                    variable.dims, np.vectorize(_as_text, otypes=[object])(variable.values)
+                )
             columns[name] = variable.set_dims(dict(main.sizes)).values.ravel()
         else:
             remarks[name] = variable.values
@@ -109,7 +148,12 @@ def _csv_bytes(data: xr.Dataset) -> bytes:
 
 
 def provenance(data: xr.Dataset) -> str:
-    return json.dumps({"metapop-dash": data.attrs["version"], "scenario": json.loads(data.attrs.get("scenario", "null"))})
+    return json.dumps(
+        {
+            "metapop-dash": data.attrs["version"],
+            "scenario": json.loads(data.attrs.get("scenario", "null")),
+        }
+    )
 
 
 def file_bytes(result: Saveable, form: str) -> bytes:
@@ -120,12 +164,20 @@ def file_bytes(result: Saveable, form: str) -> bytes:
         from ..figures.for_print import rendered
         from ..figures.standard import chart_of
 
-        about = xr.Dataset(attrs={"version": result.version}) if isinstance(result, NetworkReport) else as_dataset(result)
+        about = (
+            xr.Dataset(attrs={"version": result.version})
+            if isinstance(result, NetworkReport)
+            else as_dataset(result)
+        )
         return rendered(chart_of(result), form, provenance(about))
     arrays = as_dataset(result)
     if form == "nc":
         # Classic NetCDF has no 64-bit integers.
-        large = {name: v.astype(float) for name, v in arrays.variables.items() if v.dtype.kind == "i" and np.abs(v.values).max() >= 2**31}
+        large = {
+            name: v.astype(float)
+            for name, v in arrays.variables.items()
+            if v.dtype.kind == "i" and np.abs(v.values).max() >= 2**31
+        }
         return bytes(arrays.assign(large).to_netcdf(engine="scipy"))
     return npz_bytes(arrays) if form == "npz" else _csv_bytes(arrays)
 
@@ -133,17 +185,24 @@ def file_bytes(result: Saveable, form: str) -> bytes:
 def json_data(data: xr.Dataset) -> dict[str, Any]:
     """Arrays as nested lists. Axis paths are `x_path` and `y_path`."""
     attrs = {
-        f"{name}_path" if name in data.variables else name: json.loads(value) if name in ("scenario", "notices") else value
+        f"{name}_path" if name in data.variables else name: json.loads(value)
+        if name in ("scenario", "notices")
+        else value
         for name, value in data.attrs.items()
     }
-    return dict(strict({str(name): variable.values for name, variable in data.variables.items()} | attrs))
+    return dict(
+        strict({str(name): variable.values for name, variable in data.variables.items()} | attrs)
+    )
 
 
 def format_of(path: Path, known: tuple[str, ...] = DATA_FORMATS + FIGURE_FORMATS) -> str:
     """Checked before computing, so that a mistyped name wastes no time."""
     form = path.suffix.lower()[1:]
     if form not in known:
-        raise InputError(f"{tr('The extension picks the format, and this one is not known.')} {suggest(path.suffix, ['.' + k for k in known])}", str(path))
+        raise InputError(
+            f"{tr('The extension picks the format, and this one is not known.')} {suggest(path.suffix, ['.' + k for k in known])}",
+            str(path),
+        )
     if not path.parent.is_dir() or path.is_dir():
         raise InputError(tr("Cannot write there. Name a file in a folder that exists."), str(path))
     return form
@@ -154,7 +213,10 @@ def write(path: Path, content: bytes) -> None:
         with written_whole(path) as draft:
             draft.write_bytes(content)
     except OSError as error:
-        raise InputError(tr("Cannot write the file ({cause}). Choose another place.", cause=error.strerror), str(path)) from None
+        raise InputError(
+            tr("Cannot write the file ({cause}). Choose another place.", cause=error.strerror),
+            str(path),
+        ) from None
 
 
 def save(result: Saveable, path: str | PathLike[str]) -> None:
@@ -166,10 +228,23 @@ def load_result(path: str | PathLike[str]) -> xr.Dataset:
     """Read an .npz or .nc result file."""
     content = read_file(Path(path))
     try:
-        data = from_npz(content) if content.startswith(b"PK") else xr.load_dataset(io.BytesIO(content), engine="scipy")
+        data = (
+            from_npz(content)
+            if content.startswith(b"PK")
+            else xr.load_dataset(io.BytesIO(content), engine="scipy")
+        )
         newer = data.attrs["format"] > RESULT_FORMAT
     except (ValueError, TypeError, KeyError, IndexError, EOFError, OSError, zipfile.BadZipFile):
-        raise InputError(tr("This is not a whole .npz or .nc result file of metapop-dash."), str(path)) from None
+        raise InputError(
+            tr("This is not a whole .npz or .nc result file of metapop-dash."), str(path)
+        ) from None
     if newer:
-        raise InputError(tr("This version reads format {known}, not {value}. For a newer file, upgrade metapop-dash.", known=RESULT_FORMAT, value=data.attrs["format"]), str(path))
+        raise InputError(
+            tr(
+                "This version reads format {known}, not {value}. For a newer file, upgrade metapop-dash.",
+                known=RESULT_FORMAT,
+                value=data.attrs["format"],
+            ),
+            str(path),
+        )
     return data

@@ -18,7 +18,9 @@ def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     data = dict(pairs)
     if len(data) < len(pairs):
         keys = [key for key, _ in pairs]
-        raise ValueError(tr("the key {key} is given twice", key=repr(next(k for k in keys if keys.count(k) > 1))))
+        raise ValueError(
+            tr("the key {key} is given twice", key=repr(next(k for k in keys if keys.count(k) > 1)))
+        )
     return data
 
 
@@ -27,9 +29,19 @@ def parse_scenario(content: bytes, folder: Path | None) -> Scenario:
     text, _ = decoded(content)
     form = "JSON" if text.lstrip().startswith("{") else "TOML"
     try:
-        data = json.loads(text, object_pairs_hook=_no_repeats) if form == "JSON" else tomllib.loads(text)
+        data = (
+            json.loads(text, object_pairs_hook=_no_repeats)
+            if form == "JSON"
+            else tomllib.loads(text)
+        )
     except (ValueError, RecursionError) as error:
-        raise InputError(tr("This is not valid {form}: {cause}. Decimals take a point, and text takes quotes.", form=form, cause=str(error)[:200])) from None
+        raise InputError(
+            tr(
+                "This is not valid {form}: {cause}. Decimals take a point, and text takes quotes.",
+                form=form,
+                cause=str(error)[:200],
+            )
+        ) from None
     return Scenario.from_dict(data, folder)
 
 

@@ -17,13 +17,27 @@ def _argument(value: Any) -> str:
 
 def script(requests: Mapping[str, Request]) -> str:
     """Users' text reaches the script only through repr, so it stays a string."""
-    lines = [f"# Made by metapop-dash {__version__}.", "import numpy as np", "", "import metapop_dash as mp", "", "results = {}"]
+    lines = [
+        f"# Made by metapop-dash {__version__}.",
+        "import numpy as np",
+        "",
+        "import metapop_dash as mp",
+        "",
+        "results = {}",
+    ]
     last = None
     for name, request in requests.items():
-        if request.scenario != last:
+        if request.scenario is not None and request.scenario != last:
             last = request.scenario
-            lines += ["", "scenario = mp.Scenario.from_dict(", pformat(last.to_dict(), width=96, compact=True, sort_dicts=False), ")"]
-        arguments = "".join(f", {key}={_argument(value)}" for key, value in request.options.items())
-        lines.append(f"results[{name!r}] = mp.{request.function}(scenario{arguments})")
+            lines += [
+                "",
+                "scenario = mp.Scenario.from_dict(",
+                pformat(last.to_dict(), width=96, compact=True, sort_dicts=False),
+                ")",
+            ]
+        arguments = ["scenario"] * bool(request.scenario) + [
+            f"{key}={_argument(value)}" for key, value in request.options.items()
+        ]
+        lines.append(f"results[{name!r}] = mp.{request.function.__name__}({', '.join(arguments)})")
     lines += ["", "for name, result in results.items():", "    print(name, result)", ""]
     return "\n".join(lines)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
+from .. import limits
 from ..arrays import Ints
 from .links import Links, membership
 
@@ -47,7 +48,9 @@ def split_once(matrices: Sequence[Links], group_of: Ints) -> Ints:
 def coarsest_clusters(matrices: Sequence[Links], group_of: Ints) -> list[list[int]]:
     """The coarsest partition with equal row sums that refines the groups, as site numbers."""
     labels = _in_order_of_appearance(group_of)
+    work = 0
     while matrices and labels.max() + 1 < len(labels):
+        limits.check(work=(work := work + 100_000 + sum(50 * links.entries for links in matrices)))
         finer = split_once(matrices, labels)
         if finer.max() == labels.max():
             break

@@ -45,16 +45,25 @@ def _tree(text: str, names: tuple[str, ...]) -> Node:
 
 def _check_name(name: str, taken: object, field: str) -> None:
     if not re.fullmatch(NAME, name) or len(name) > 30 or name in RESERVED:
-        reason = tr("{name} cannot be a name. Use up to 30 letters, digits and _, and no function's name.", name=brief(name))
+        reason = tr(
+            "{name} cannot be a name. Use up to 30 letters, digits and _, and no function's name.",
+            name=brief(name),
+        )
         raise InputError(reason, field)
     if name in taken:  # type: ignore[operator]
-        raise InputError(tr("{name} already names a density. Rename one of them.", name=brief(name)), field)
+        raise InputError(
+            tr("{name} already names a density. Rename one of them.", name=brief(name)), field
+        )
 
 
-def _typed_parameters(data: Mapping[str, Any], densities: tuple[str, ...], lists: bool) -> FrozenMap[Any]:
+def _typed_parameters(
+    data: Mapping[str, Any], densities: tuple[str, ...], lists: bool
+) -> FrozenMap[Any]:
     given = table(data.get("parameters", {}), "parameters")
     if len(given) > MAX_TYPED_PARAMETERS:
-        raise InputError(tr("The limit is {limit} parameters.", limit=MAX_TYPED_PARAMETERS), "parameters")
+        raise InputError(
+            tr("The limit is {limit} parameters.", limit=MAX_TYPED_PARAMETERS), "parameters"
+        )
     free = free_parameter("", _TYPED, 0)
     check = free.check_one_or_list if lists else free.check
     for name in given:
@@ -64,7 +73,9 @@ def _typed_parameters(data: Mapping[str, Any], densities: tuple[str, ...], lists
 
 def _check_text(text: object, names: tuple[str, ...], field: str) -> None:
     if not isinstance(text, str):
-        raise InputError(tr("Must be {allowed}, not {value}.", allowed=tr("text"), value=brief(text)), field)
+        raise InputError(
+            tr("Must be {allowed}, not {value}.", allowed=tr("text"), value=brief(text)), field
+        )
     try:
         _tree(text, names)
     except InputError as error:
@@ -73,7 +84,9 @@ def _check_text(text: object, names: tuple[str, ...], field: str) -> None:
 
 def _given(data: Mapping[str, Any], parameter: Parameter) -> Any:
     if parameter.name not in data and not parameter.optional:
-        raise InputError(tr("Missing. Give {allowed}.", allowed=parameter.allowed()), parameter.name)
+        raise InputError(
+            tr("Missing. Give {allowed}.", allowed=parameter.allowed()), parameter.name
+        )
     return data.get(parameter.name, parameter.initial)
 
 
@@ -91,7 +104,11 @@ class _Equations(Part):
             return [Setting(p, self.given[p.name], (p.name,)) for p in declared]
         return [
             Setting(
-                free_parameter(name, _TYPED, max(value, key=abs, default=0) if isinstance(value, tuple) else value),
+                free_parameter(
+                    name,
+                    _TYPED,
+                    max(value, key=abs, default=0) if isinstance(value, tuple) else value,
+                ),
                 value,
                 ("parameters", name),
             )
@@ -133,7 +150,10 @@ class Local(_Equations):
         refuse_unknown(data, ("map", "equations", "parameters"))
         equations = table(data.get("equations", {}), "equations")
         if not 1 <= len(equations) <= MAX_TYPED_COMPONENTS:
-            reason = tr("Give from 1 to {limit} equations, one for each component.", limit=MAX_TYPED_COMPONENTS)
+            reason = tr(
+                "Give from 1 to {limit} equations, one for each component.",
+                limit=MAX_TYPED_COMPONENTS,
+            )
             raise InputError(reason, "equations")
         parameters = _typed_parameters(data, tuple(equations), lists=False)
         for name, text in equations.items():
@@ -193,7 +213,9 @@ class Migration(_Equations):
             return {"law": name, "fraction": data["fraction"], "parameters": parameters}
         declared = MIGRATION_LAWS[name].parameters
         refuse_unknown(data, ["law", *(p.name for p in declared)])
-        return {"law": name} | {p.name: p.check_one_or_list(_given(data, p), p.name) for p in declared}
+        return {"law": name} | {
+            p.name: p.check_one_or_list(_given(data, p), p.name) for p in declared
+        }
 
     @property
     def settings(self) -> list[Setting]:
@@ -207,7 +229,11 @@ class Migration(_Equations):
 
     @property
     def text(self) -> str:
-        return str(self.given["fraction"]) if self.law == "custom" else MIGRATION_LAWS[self.law].fraction
+        return (
+            str(self.given["fraction"])
+            if self.law == "custom"
+            else MIGRATION_LAWS[self.law].fraction
+        )
 
     @property
     def written(self) -> Node:

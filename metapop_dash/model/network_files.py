@@ -23,7 +23,9 @@ def read_file(path: Path) -> bytes:
         return path.read_bytes()
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or str(error)
-        raise InputError(tr("Cannot read {path} ({cause}). Check the name.", path=str(path), cause=cause)) from None
+        raise InputError(
+            tr("Cannot read {path} ({cause}). Check the name.", path=str(path), cause=cause)
+        ) from None
 
 
 def _matrix(table: Table, source: str | None) -> dict[str, Any]:
@@ -32,7 +34,12 @@ def _matrix(table: Table, source: str | None) -> dict[str, Any]:
     if source is not None:
         choice(source, ("columns", "rows"), "source")
     if table.form == "matrix" and source is None and not table.symmetric:
-        raise InputError(tr('This table is not symmetric, so its direction matters. Set source to "rows" if each row is where migrants leave from, or to "columns".'), "source")
+        raise InputError(
+            tr(
+                'This table is not symmetric, so its direction matters. Set source to "rows" if each row is where migrants leave from, or to "columns".'
+            ),
+            "source",
+        )
     if table.form == "matrix" and source == "rows":
         shares = shares.T
     if sites <= _DENSE_SITES or 3 * shares.nnz > sites**2:
@@ -53,19 +60,27 @@ def typical_spacing(table: Table) -> float:
         nearest = KDTree(points).query(points, 2)[0][:, 1]
     else:
         assert table.shares is not None
-        nearest = (table.shares.toarray() + np.diag(np.full(table.shares.shape[0], np.inf))).min(axis=0)
+        nearest = (table.shares.toarray() + np.diag(np.full(table.shares.shape[0], np.inf))).min(
+            axis=0
+        )
     usable = nearest[np.isfinite(nearest) & (nearest > 0)]
     return float(f"{np.median(usable):.2g}") if len(usable) else 1.0
 
 
 def _places(table: Table) -> dict[str, Any]:
     if table.coordinates is not None:
-        return {"coordinates": table.coordinates.tolist(), "geographic": table.geographic, "labels": table.labels}
+        return {
+            "coordinates": table.coordinates.tolist(),
+            "geographic": table.geographic,
+            "labels": table.labels,
+        }
     assert table.shares is not None
     return {"distances": table.shares.toarray().tolist(), "labels": table.labels}
 
 
-def network_from_table(table: Table, settings: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
+def network_from_table(
+    table: Table, settings: Mapping[str, Any]
+) -> tuple[dict[str, Any], list[str]]:
     """A network's data and notices. A landscape given no distance takes the typical spacing."""
     notices = list(table.notices)
     if table.form in ("matrix", "edges"):
@@ -74,14 +89,26 @@ def network_from_table(table: Table, settings: Mapping[str, Any]) -> tuple[dict[
     distance = settings.get("distance")
     if distance is None:
         distance = typical_spacing(table)
-        notices.append(tr("No dispersal distance was given, so the typical spacing of the patches is used: {distance}.", distance=decimal(distance)))
-    return {"kind": "landscape", **_places(table), "distance": distance, "cutoff": settings.get("cutoff")}, notices
+        notices.append(
+            tr(
+                "No dispersal distance was given, so the typical spacing of the patches is used: {distance}.",
+                distance=decimal(distance),
+            )
+        )
+    return {
+        "kind": "landscape",
+        **_places(table),
+        "distance": distance,
+        "cutoff": settings.get("cutoff"),
+    }, notices
 
 
 def _inlined(network: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     name, landscape = network["file"], network["kind"] == "landscape"
     if not isinstance(name, str | Path):
-        raise InputError(tr("Must be {allowed}, not {value}.", allowed=tr("text"), value=brief(name)), "file")
+        raise InputError(
+            tr("Must be {allowed}, not {value}.", allowed=tr("text"), value=brief(name)), "file"
+        )
     for key in network.keys() & {"values", "edges", "coordinates", "distances"}:
         raise InputError(tr("Give either file or {key}, not both.", key=key), "file")
     try:
@@ -96,13 +123,17 @@ def _inlined(network: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     return _places(table) | rest if landscape else _matrix(table, rest.pop("source", None)) | rest
 
 
-def with_files_read(data: Mapping[str, Any], folder: Path, key: str = "network") -> Mapping[str, Any]:
+def with_files_read(
+    data: Mapping[str, Any], folder: Path, key: str = "network"
+) -> Mapping[str, Any]:
     network = data.get(key)
     if not isinstance(network, Mapping):
         return data
     try:
         if "file" in network and network.get("kind") in ("matrix", "landscape"):
             return {**data, key: _inlined(network, folder)}
-        return {**data, key: with_files_read(network, folder, "between")} if key == "network" else data
+        return (
+            {**data, key: with_files_read(network, folder, "between")} if key == "network" else data
+        )
     except InputError as error:
         raise type(error)(error.reason, f"{key}.{error.field}") from None

@@ -17,7 +17,9 @@ def read_number(text: str) -> float:
     """A typed number, with a decimal point or a decimal comma."""
     cleaned = text.strip().replace("−", "-")
     if not _NUMBER.fullmatch(cleaned):
-        raise InputError(tr("{text} is not a number. Write it like 2.5, 2,5 or 1e-3.", text=brief(text)))
+        raise InputError(
+            tr("{text} is not a number. Write it like 2.5, 2,5 or 1e-3.", text=brief(text))
+        )
     return float(cleaned.replace(",", "."))
 
 
@@ -47,7 +49,9 @@ class Parameter:
             return tr("{kind} above 0", kind=kind)
         if math.isfinite(self.maximum):
             return tr("{kind} from {low} to {high}", kind=kind, low=low, high=high)
-        return tr("{kind} of at least {low}", kind=kind, low=low) if self.minimum > -math.inf else kind
+        return (
+            tr("{kind} of at least {low}", kind=kind, low=low) if self.minimum > -math.inf else kind
+        )
 
     def check(self, value: object, field: str = "") -> float:
         if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
@@ -59,11 +63,15 @@ class Parameter:
                 return number
             if in_range and abs(number - round(number)) < 1e-9:
                 return value if isinstance(value, int) else round(number)
-        raise InputError(tr("Must be {allowed}, not {value}.", allowed=self.allowed(), value=brief(value)), field)
+        raise InputError(
+            tr("Must be {allowed}, not {value}.", allowed=self.allowed(), value=brief(value)), field
+        )
 
     def check_list(self, values: object, field: str = "") -> tuple[float, ...]:
         if not is_list(values):
-            raise InputError(tr("Must be a list of numbers, not {value}.", value=brief(values)), field)
+            raise InputError(
+                tr("Must be a list of numbers, not {value}.", value=brief(values)), field
+            )
         return tuple(self.check(v, f"{field}[{i}]") for i, v in enumerate(values))  # type: ignore[arg-type]
 
     def check_one_or_list(self, value: object, field: str = "") -> float | tuple[float, ...]:

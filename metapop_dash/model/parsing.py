@@ -57,7 +57,12 @@ class _Reader:
     def fail(self, reason: str, position: int) -> InputError:
         near = self.text[max(0, position - 15) : position] + "▸" + self.text[position:][:15]
         return InputError(
-            tr("{reason} (at character {place}: {near})", reason=reason, place=position + 1, near=near)
+            tr(
+                "{reason} (at character {place}: {near})",
+                reason=reason,
+                place=position + 1,
+                near=near,
+            )
         )
 
     def position(self, column: int) -> int:
@@ -65,7 +70,9 @@ class _Reader:
         return self.tokens[max(before)].start() if before else 0
 
     def too_deep(self, position: int) -> InputError:
-        reason = tr("The expression is nested too deeply; the limit is {limit} levels.", limit=MAX_DEPTH)
+        reason = tr(
+            "The expression is nested too deeply; the limit is {limit} levels.", limit=MAX_DEPTH
+        )
         return self.fail(reason, position)
 
     def read(self) -> Node:
@@ -84,7 +91,9 @@ class _Reader:
         try:
             tree = ast.parse(source, mode="eval")
         except SyntaxError as error:
-            reason = tr("This is not a complete expression. Check the brackets, and write * to multiply.")
+            reason = tr(
+                "This is not a complete expression. Check the brackets, and write * to multiply."
+            )
             place = self.position(error.offset - 1) if error.offset else len(self.text)
             raise self.fail(reason, place) from None
         except (RecursionError, MemoryError):
@@ -110,7 +119,9 @@ class _Reader:
             case ast.Compare() | ast.BoolOp():
                 raise self.fail(tr("A comparison belongs in where(condition, a, b)."), place)
             case ast.Tuple():
-                raise self.fail(tr("Write decimals with a point; a comma separates arguments."), place)
+                raise self.fail(
+                    tr("Write decimals with a point; a comma separates arguments."), place
+                )
         raise self.fail(tr("Only arithmetic and the listed functions can be used."), place)
 
     def leaf(self, token: re.Match[str]) -> Node:
@@ -137,7 +148,12 @@ class _Reader:
             return reduce(lambda a, b: apply(name, a, b), terms)
         wanted = {"where": 3, "min": 2, "max": 2}.get(name, 1)
         if len(args) != wanted:
-            reason = tr("{name} takes {wanted} argument(s), not {given}.", name=name, wanted=wanted, given=len(args))
+            reason = tr(
+                "{name} takes {wanted} argument(s), not {given}.",
+                name=name,
+                wanted=wanted,
+                given=len(args),
+            )
             raise self.fail(reason, token.start())
         if name == "where":
             branches = (self.number(argument, depth) for argument in args[1:])
@@ -151,7 +167,9 @@ class _Reader:
         elif isinstance(node, ast.Compare):
             joint = "and"
             sides = [self.number(s, depth + len(node.ops)) for s in (node.left, *node.comparators)]
-            parts = [apply(_COMPARISONS[type(op)], *sides[i : i + 2]) for i, op in enumerate(node.ops)]
+            parts = [
+                apply(_COMPARISONS[type(op)], *sides[i : i + 2]) for i, op in enumerate(node.ops)
+            ]
         else:
             reason = tr("The first argument of where must be a comparison, such as x < 1.")
             raise self.fail(reason, self.position(node.col_offset))

@@ -66,7 +66,9 @@ class Target:
 
 def _network_targets(network: Network, keys: Keys, scenario: Scenario) -> Iterator[Target]:
     def target(name: str, parameter: Parameter, width: int = 0) -> Target:
-        return Target(".".join((*keys, name)), (*keys, name), parameter, getattr(network, name), width)
+        return Target(
+            ".".join((*keys, name)), (*keys, name), parameter, getattr(network, name), width
+        )
 
     for name, parameter in network.declared().items():
         if isinstance(network, Landscape):
@@ -75,7 +77,9 @@ def _network_targets(network: Network, keys: Keys, scenario: Scenario) -> Iterat
         yield target(name, parameter, len(scenario.components) if name == "short_range" else 0)
     if isinstance(network, TwoScale):
         yield from _network_targets(network.between, (*keys, "between"), scenario)
-        yield from (target(n, _SHARE, -1) for n in ("settle", "within") if is_list(getattr(network, n)))
+        yield from (
+            target(n, _SHARE, -1) for n in ("settle", "within") if is_list(getattr(network, n))
+        )
     if isinstance(network, Matrix) and network.values:
         yield target("values", _SHARE, -1)
 
@@ -90,9 +94,17 @@ def _group_targets(name: str, group: Group) -> Iterator[Target]:
     for s in group.local.settings:
         width = len(s.value) if isinstance(s.value, tuple) else 0
         if s.value != ():
-            yield target(f"local.{s.parameter.name}", ("local", *s.keys), s.parameter, s.value, width)
+            yield target(
+                f"local.{s.parameter.name}", ("local", *s.keys), s.parameter, s.value, width
+            )
     for s in group.migration.settings:
-        yield target(f"migration.{s.parameter.name}", ("migration", *s.keys), s.parameter, s.value, components)
+        yield target(
+            f"migration.{s.parameter.name}",
+            ("migration", *s.keys),
+            s.parameter,
+            s.value,
+            components,
+        )
     yield target("start", ("start",), declared["start"], group.start, components)
 
 
@@ -103,7 +115,9 @@ def targets(scenario: Scenario) -> list[Target]:
     for section in ("run", "noise"):
         part = getattr(scenario, section)
         for name, parameter in part.declared().items():
-            found.append(Target(f"{section}.{name}", (section, name), parameter, getattr(part, name)))
+            found.append(
+                Target(f"{section}.{name}", (section, name), parameter, getattr(part, name))
+            )
     return found
 
 
@@ -113,7 +127,9 @@ def _indexed(target: Target, index: tuple[int, ...], path: str) -> Target:
         return target
     if len(index) != len(shape) or any(i >= size for i, size in zip(index, shape, strict=True)):
         last = target.entry(*(size - 1 for size in shape)).path
-        raise InputError(tr("No such entry. Entries count from 0, and the last is {last}.", last=last), path)
+        raise InputError(
+            tr("No such entry. Entries count from 0, and the last is {last}.", last=last), path
+        )
     return target.entry(*index)
 
 
@@ -145,7 +161,9 @@ def _table_at(draft: dict[str, Any], keys: Keys) -> dict[str, Any]:
     """The table at `keys`, opened for editing. Parts left closed need no second validation."""
     for key in keys:
         if not isinstance(draft[key], dict):
-            draft[key] = dict(draft[key].items() if isinstance(draft[key], Mapping) else iter(draft[key]))
+            draft[key] = dict(
+                draft[key].items() if isinstance(draft[key], Mapping) else iter(draft[key])
+            )
         draft = draft[key]
     return draft
 
@@ -171,9 +189,15 @@ def _is_rate(target: Target) -> bool:
 
 def _word_keys(scenario: Scenario, path: str) -> list[Keys]:
     """Where a path names something that is not a number, such as `network.kind`."""
-    if path == "title" or re.fullmatch(r"network(\.between)?\.(kind|edges|source|normalise|settle|within|values)", path):
+    if path == "title" or re.fullmatch(
+        r"network(\.between)?\.(kind|edges|source|normalise|settle|within|values)", path
+    ):
         nested = path.startswith("network.between.")
-        return [] if nested and not isinstance(scenario.network, TwoScale) else [tuple(path.split("."))]
+        return (
+            []
+            if nested and not isinstance(scenario.network, TwoScale)
+            else [tuple(path.split("."))]
+        )
     return [
         ("groups", name, "local", key)
         for name, group in scenario.groups.items()

@@ -24,27 +24,57 @@ from .validation import Bounded, FrozenMap, Part, as_input_errors, check_length,
 FORMAT = 1
 MAX_NAME = 100
 
-_SIZE = Parameter("size", mark("Number of sites in the group."), 10, (1, 100), minimum=1, whole=True)
+_SIZE = Parameter(
+    "size", mark("Number of sites in the group."), 10, (1, 100), minimum=1, whole=True
+)
 _START = Parameter("start", mark("Density of each site at time 0."), 0.5, (0, 2), minimum=-math.inf)
-_TRANSIENT = Parameter("transient", mark("Generations discarded before measuring."), 10_000, (0, 50_000), whole=True)
-_STEPS = Parameter("steps", mark("Generations measured. More steps give a smaller error."), 1000, (100, 20_000), minimum=1, whole=True)
-_SEED = Parameter("seed", mark("The same seed gives the same random numbers."), 0, (0, 100), maximum=2**63 - 1, whole=True)
-_PERTURBATION = Parameter("perturbation", mark("Each site starts up to this far above its group's start."), 0.01, (0, 1))
-_LOCAL = Parameter("local", mark("Strength of the noise that strikes each site separately."), 0, (0, 0.5))
-_SHARED = Parameter("shared", mark("Strength of the noise that strikes all sites together."), 0, (0, 0.5))
+_TRANSIENT = Parameter(
+    "transient", mark("Generations discarded before measuring."), 10_000, (0, 50_000), whole=True
+)
+_STEPS = Parameter(
+    "steps",
+    mark("Generations measured. More steps give a smaller error."),
+    1000,
+    (100, 20_000),
+    minimum=1,
+    whole=True,
+)
+_SEED = Parameter(
+    "seed",
+    mark("The same seed gives the same random numbers."),
+    0,
+    (0, 100),
+    maximum=2**63 - 1,
+    whole=True,
+)
+_PERTURBATION = Parameter(
+    "perturbation", mark("Each site starts up to this far above its group's start."), 0.01, (0, 1)
+)
+_LOCAL = Parameter(
+    "local", mark("Strength of the noise that strikes each site separately."), 0, (0, 0.5)
+)
+_SHARED = Parameter(
+    "shared", mark("Strength of the noise that strikes all sites together."), 0, (0, 0.5)
+)
 _THRESHOLD = Parameter("threshold", mark("A density below this becomes 0."), 0, (0, 0.1))
 
 
 def _site_list(value: Any) -> tuple[int | str, ...]:
     items = [v.item() if isinstance(v, np.generic) else v for v in value] if is_list(value) else []
     if not items or not all(type(item) in (int, str) for item in items):
-        raise InputError(tr("Must be a list of site numbers or labels, not {value}.", value=brief(value)))
+        raise InputError(
+            tr("Must be a list of site numbers or labels, not {value}.", value=brief(value))
+        )
     return tuple(items)
 
 
 def _check_format(value: object) -> None:
     if type(value) is not int or value != FORMAT:
-        reason = tr("This version reads format {known}, not {value}. For a newer file, upgrade metapop-dash.", known=FORMAT, value=brief(value))
+        reason = tr(
+            "This version reads format {known}, not {value}. For a newer file, upgrade metapop-dash.",
+            known=FORMAT,
+            value=brief(value),
+        )
         raise InputError(reason, "format")
 
 
@@ -68,16 +98,24 @@ class Group(Part):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if (self.size is None) == (self.sites is None):
-            raise InputError(tr("Give either size, the number of sites, or a list of sites."), "size")
+            raise InputError(
+                tr("Give either size, the number of sites, or a list of sites."), "size"
+            )
         names = list(self.local.texts)
         each = tr("one for each component: {names}", names=", ".join(names))
         check_length(self.starts, len(names), each, "start")
         if self.local.declaration and min(self.starts) < 0:
-            reason = tr("Must be {allowed}, not {value}.", allowed=tr("a density of at least 0"), value=min(self.starts))
+            reason = tr(
+                "Must be {allowed}, not {value}.",
+                allowed=tr("a density of at least 0"),
+                value=min(self.starts),
+            )
             raise InputError(reason, "start")
         for setting in self.migration.settings:
             if isinstance(setting.value, tuple):
-                check_length(setting.value, len(names), each, ".".join(("migration", *setting.keys)))
+                check_length(
+                    setting.value, len(names), each, ".".join(("migration", *setting.keys))
+                )
         return self
 
 
@@ -105,7 +143,9 @@ class Scenario(Part):
     noise: Noise = Noise()
 
     @classmethod
-    def from_dict(cls, data: Mapping[str, Any], folder: str | PathLike[str] | None = ".") -> Scenario:
+    def from_dict(
+        cls, data: Mapping[str, Any], folder: str | PathLike[str] | None = "."
+    ) -> Scenario:
         """Validate a scenario. A network `file` is read from `folder`, and refused if that is None."""
         if folder is not None:
             data = with_files_read(table(data), Path(folder))
@@ -147,7 +187,9 @@ class Scenario(Part):
             raise InputError(tr("A scenario needs at least one group."), "groups")
         limits.check(groups=len(groups))
         if not all(0 < len(name) <= MAX_NAME for name in groups):
-            raise InputError(tr("A group's name has from 1 to {limit} characters.", limit=MAX_NAME), "groups")
+            raise InputError(
+                tr("A group's name has from 1 to {limit} characters.", limit=MAX_NAME), "groups"
+            )
         return data
 
     @model_validator(mode="after")
@@ -155,12 +197,23 @@ class Scenario(Part):
         components = len(self.components)
         for name, group in self.groups.items():
             if len(group.starts) != components:
-                reason = tr("This map has {given} components and the first group's has {expected}. Every group needs the same number.", given=len(group.starts), expected=components)
+                reason = tr(
+                    "This map has {given} components and the first group's has {expected}. Every group needs the same number.",
+                    given=len(group.starts),
+                    expected=components,
+                )
                 raise InputError(reason, f"groups.{name}.local")
-        limits.check(sites=max(self.sites, self.network.sites or 0), steps=self.run.transient + self.run.steps)
+        limits.check(
+            sites=max(self.sites, self.network.sites or 0),
+            steps=self.run.transient + self.run.steps,
+        )
         limits.check(links=self.network.link_count(self.sizes))
         if self.network.sites not in (None, self.sites):
-            reason = tr("The network has {sites} sites, but the groups' sizes add to {total}. Make them equal.", sites=self.network.sites, total=self.sites)
+            reason = tr(
+                "The network has {sites} sites, but the groups' sizes add to {total}. Make them equal.",
+                sites=self.network.sites,
+                total=self.sites,
+            )
             raise InputError(reason, "groups")
         try:
             self.network.check(self.sizes, components)
@@ -179,14 +232,25 @@ def listed_groups(scenario: Scenario) -> tuple[int, ...] | None:
     for index, (name, group) in enumerate(scenario.groups.items()):
         field = f"groups.{name}.sites"
         if group.sites and scenario.network.sites is None and scenario.network.kind != "ring":
-            raise InputError(tr("Sites can be listed on matrix, landscape, lattice and ring networks. Give size here."), field)
+            raise InputError(
+                tr(
+                    "Sites can be listed on matrix, landscape, lattice and ring networks. Give size here."
+                ),
+                field,
+            )
         for site in group.sites or ():
             number = number_of.get(site, 0) if isinstance(site, str) else site
             if not 1 <= number <= len(owners):
-                reason = tr("There is no site {site}. Use a label, or a number from 1 to {sites}.", site=brief(site), sites=len(owners))
+                reason = tr(
+                    "There is no site {site}. Use a label, or a number from 1 to {sites}.",
+                    site=brief(site),
+                    sites=len(owners),
+                )
                 raise InputError(reason, field)
             if owners[number - 1] >= 0:
-                raise InputError(tr("Site {site} is listed twice. Put it in one group.", site=brief(site)), field)
+                raise InputError(
+                    tr("Site {site} is listed twice. Put it in one group.", site=brief(site)), field
+                )
             owners[number - 1] = index
     rest = (i for i, group in enumerate(scenario.groups.values()) for _ in range(group.size or 0))
     return tuple(owner if owner >= 0 else next(rest) for owner in owners)

@@ -53,6 +53,7 @@ def _first_sites(group_of: Ints) -> Ints:
     return np.unique(group_of, return_index=True)[1]
 
 
+@lru_cache(maxsize=32)
 def _breach(wiring: Wiring) -> _Breach | None:
     group_of = wiring.group_of
     leaders = _first_sites(group_of)[group_of]
@@ -70,7 +71,10 @@ def _distinct(eigenvalues: Complexes, group: int | None) -> list[Mode]:
     upper = eigenvalues.real + 1j * np.abs(eigenvalues.imag)
     _, first, counts = np.unique(np.round(upper, 12), return_index=True, return_counts=True)
     kept = np.where(upper.imag < 1e-12, upper.real, upper)[first]
-    return [Mode(complex(value), int(count), group) for value, count in zip(kept[::-1], counts[::-1], strict=True)]
+    return [
+        Mode(complex(value), int(count), group)
+        for value, count in zip(kept[::-1], counts[::-1], strict=True)
+    ]
 
 
 def _eigenvalues_across(block: Floats) -> Complexes:
@@ -86,7 +90,9 @@ def _eigenvalues_across(block: Floats) -> Complexes:
     return np.asarray(np.linalg.eigvalsh(block) if symmetric else np.linalg.eigvals(block), complex)
 
 
-def _group_eigenvalues(network: Network, sizes: Sizes, links: Links, group_of: Ints) -> list[Complexes] | None:
+def _group_eigenvalues(
+    network: Network, sizes: Sizes, links: Links, group_of: Ints
+) -> list[Complexes] | None:
     if (closed := network.eigenvalues(sizes)) is not None:
         return closed
     if links.sites > MAX_DENSE_SITES:
@@ -122,14 +128,17 @@ def _analyse(wiring: Wiring) -> Synchrony | _Breach:
         return breach
     leaders = _first_sites(wiring.group_of)
     quotient = tuple(
-        Stage(tuple(Links.of(received(c, wiring.group_of)[leaders]) for c in stage.links), stage.short_range)
+        Stage(
+            tuple(Links.of(received(c, wiring.group_of)[leaders]) for c in stage.links),
+            stage.short_range,
+        )
         for stage in wiring.stages
     )
     return Synchrony(wiring, quotient, _modes(wiring))
 
 
 def can_synchronize(wiring: Wiring) -> bool:
-    return isinstance(_analyse(wiring), Synchrony)
+    return _breach(wiring) is None
 
 
 def synchrony_of(wiring: Wiring, names: list[str]) -> Synchrony:

@@ -40,7 +40,9 @@ class FrozenMap(Mapping[str, Value], Generic[Value]):
 
 def table(value: object, field: str = "") -> Mapping[str, Any]:
     if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
-        raise InputError(tr("Must be a table of keys and values, not {value}.", value=brief(value)), field)
+        raise InputError(
+            tr("Must be a table of keys and values, not {value}.", value=brief(value)), field
+        )
     return value
 
 
@@ -59,7 +61,12 @@ def choice(value: object, known: Collection[str], field: str = "") -> str:
 
 def check_length(values: Collection[object], expected: int, each: str, field: str) -> None:
     if len(values) != expected:
-        reason = tr("Needs a length of {expected} ({each}), not {given}.", expected=expected, each=each, given=len(values))
+        reason = tr(
+            "Needs a length of {expected} ({each}), not {given}.",
+            expected=expected,
+            each=each,
+            given=len(values),
+        )
         raise InputError(reason, field)
 
 
@@ -126,7 +133,9 @@ def _explained(error: ValidationError) -> InputError:
     if first["type"] == "missing":
         return InputError(tr("This key is missing. Add it."), place)
     wanted = tr("true or false") if first["type"].startswith("bool") else tr("text")
-    return InputError(tr("Must be {allowed}, not {value}.", allowed=wanted, value=brief(first["input"])), place)
+    return InputError(
+        tr("Must be {allowed}, not {value}.", allowed=wanted, value=brief(first["input"])), place
+    )
 
 
 @contextmanager

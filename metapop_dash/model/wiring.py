@@ -81,8 +81,12 @@ def loss_notices(outflow: np.ndarray) -> list[str]:
 
 
 @lru_cache(maxsize=32)
-def _wiring(network: Network, sizes: Sizes, components: int, listed: tuple[int, ...] | None) -> Wiring:
-    return Wiring(network, sizes, components, np.array(listed) if listed else consecutive_groups(sizes))
+def _wiring(
+    network: Network, sizes: Sizes, components: int, listed: tuple[int, ...] | None
+) -> Wiring:
+    return Wiring(
+        network, sizes, components, np.array(listed) if listed else consecutive_groups(sizes)
+    )
 
 
 def wiring_of(scenario: Scenario) -> Wiring:

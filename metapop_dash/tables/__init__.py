@@ -12,4 +12,8 @@ __all__ = ["Table", "decoded", "read_table"]
 def read_table(content: bytes, distances: bool = False) -> Table:
     """A matrix, an edge list or coordinates. With `distances`, a square table is of distances."""
     sheet = Sheet.of(read_cells(content))
-    return read_edges(sheet, distances) or read_coordinates(sheet, distances) or read_square(sheet, distances)
+    return (
+        read_edges(sheet, distances)
+        or read_coordinates(sheet, distances)
+        or read_square(sheet, distances)
+    )

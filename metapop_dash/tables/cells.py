@@ -53,10 +53,17 @@ def _delimiter(lines: list[str]) -> str | None:
     if mostly(r"\|"):
         return "|"
     if mostly(r"\t") and not mostly(r",\t|\t,"):
-        aligned = any(len(words := cell.split()) > 1 and all(map(is_number, words)) for line in sample for cell in line.split("\t"))
+        aligned = any(
+            len(words := cell.split()) > 1 and all(map(is_number, words))
+            for line in sample
+            for cell in line.split("\t")
+        )
         return None if aligned else "\t"
     spaced = [line.split() for line in sample if "," in line]
-    decimal_commas = sum(len(words) > 1 and all(is_number(w) and w[-1] != "," for w in words if "," in w) for words in spaced)
+    decimal_commas = sum(
+        len(words) > 1 and all(is_number(w) and w[-1] != "," for w in words if "," in w)
+        for words in spaced
+    )
     return "," if mostly(",") and 2 * decimal_commas <= len(spaced) else None
 
 
@@ -64,20 +71,32 @@ def _split(line: str, delimiter: str | None, number: int) -> list[str]:
     if delimiter is None:
         return [quoted or bare for quoted, bare in _WORD.findall(line)]
     try:
-        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+        return [
+            cell.strip()
+            for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        ]
     except csv.Error:
-        raise InputError(tr("Row {row} cannot be split into cells. Check its quotes and separators.", row=number)) from None
+        raise InputError(
+            tr("Row {row} cannot be split into cells. Check its quotes and separators.", row=number)
+        ) from None
 
 
 def _text_cells(content: bytes) -> Cells:
     text, notices = decoded(content)
-    lines = [(n, line) for n, line in enumerate(text.translate(_INVISIBLE).split("\n"), 1) if line.strip()]
+    lines = [
+        (n, line)
+        for n, line in enumerate(text.translate(_INVISIBLE).split("\n"), 1)
+        if line.strip()
+    ]
     if lines and (declared := re.fullmatch(r'"?sep=([^"\s]|\t)"?\s*', lines[0][1], re.IGNORECASE)):
         delimiter: str | None = declared[1]
         lines = lines[1:]
     else:
         delimiter = _delimiter([line for _, line in lines if not _COMMENT.match(line)])
-    return Cells([Row(n, _split(line, delimiter, n), bool(_COMMENT.match(line))) for n, line in lines], notices)
+    return Cells(
+        [Row(n, _split(line, delimiter, n), bool(_COMMENT.match(line))) for n, line in lines],
+        notices,
+    )
 
 
 def _cell_text(value: object) -> str:
@@ -92,7 +111,9 @@ def _workbook_cells(content: bytes) -> Cells:
 
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            limits.check(numbers=sum(entry.file_size for entry in archive.infolist()) // _BYTES_PER_CELL * 10)
+            limits.check(
+                numbers=sum(entry.file_size for entry in archive.infolist()) // _BYTES_PER_CELL * 10
+            )
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             for sheet in book.worksheets:
@@ -109,13 +130,18 @@ def _workbook_cells(content: bytes) -> Cells:
         raise
     except Exception:
         # A damaged workbook can fail anywhere in the zip and XML readers.
-        raise InputError(tr("This workbook cannot be read. Save it again as xlsx or CSV.")) from None
+        raise InputError(
+            tr("This workbook cannot be read. Save it again as xlsx or CSV.")
+        ) from None
     width = max((len(row.cells) for row in rows), default=0)
     limits.check(links=width * len(rows))
     for row in rows:
         row.cells += [""] * (width - len(row.cells))
     several = len(book.worksheets) > 1
-    return Cells(rows, [tr("The workbook has several sheets; {name} was read.", name=repr(sheet.title))] * several)
+    return Cells(
+        rows,
+        [tr("The workbook has several sheets; {name} was read.", name=repr(sheet.title))] * several,
+    )
 
 
 def read_cells(content: bytes) -> Cells:

@@ -32,7 +32,11 @@ def decoded(content: bytes) -> tuple[str, list[str]]:
         text = content.decode(_encoding(content))
     except UnicodeDecodeError:
         text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-        notices.append(tr("The file is not UTF-8, so it was read as Windows-1252. If accents look wrong, save it as UTF-8."))
+        notices.append(
+            tr(
+                "The file is not UTF-8, so it was read as Windows-1252. If accents look wrong, save it as UTF-8."
+            )
+        )
     text = re.sub(r"\r*\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a\0"))
     if "\0" in text:
         raise InputError(tr("This is not a text file. Save it as CSV, plain text or xlsx."))

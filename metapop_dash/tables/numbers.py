@@ -11,7 +11,11 @@ _SPELLINGS = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " "
 
 
 def _tidy(cell: str) -> str:
-    return cell if cell.isascii() and cell[-1:] != "%" else cell.translate(_SPELLINGS).replace(" %", "%")
+    return (
+        cell
+        if cell.isascii() and cell[-1:] != "%"
+        else cell.translate(_SPELLINGS).replace(" %", "%")
+    )
 
 
 def is_number(cell: str) -> bool:

@@ -43,14 +43,18 @@ def is_text(cell: str) -> bool:
 def words(cell: str) -> list[str]:
     """A heading's words in lower case and without accents: "SourceID" is source, id."""
     bare = unicodedata.normalize("NFKD", cell).encode("ascii", "ignore").decode()
-    return re.findall("[a-z]+", re.sub("([a-z]{2})([A-Z])", r"\1 \2", bare).lower()) + re.findall("^[a-z]+$", bare.lower())
+    return re.findall("[a-z]+", re.sub("([a-z]{2})([A-Z])", r"\1 \2", bare).lower()) + re.findall(
+        "^[a-z]+$", bare.lower()
+    )
 
 
 def _is_prose(row: Row, width: int) -> bool:
     """A title or a footnote: mostly words, and not shaped like the table's rows."""
     texts = sum(map(is_text, row.cells))
     lone = len(row.filled) == 1 and texts == 1 and width > 1
-    misfit = not width - 1 <= len(row.cells) <= width or (len(row.filled) < width - 1 and is_text(row.cells[0]) and texts > 1)
+    misfit = not width - 1 <= len(row.cells) <= width or (
+        len(row.filled) < width - 1 and is_text(row.cells[0]) and texts > 1
+    )
     short = len(row.cells) < width and texts < len(row.filled)
     return lone or ((misfit or short) and 2 * texts >= len(row.filled))
 
@@ -75,20 +79,43 @@ class Sheet:
         limits.check(links=sum(len(row.cells) for row in cells.rows))
         for row in cells.rows:
             # A lone # before a row of labels is the corner of a table.
-            row.comment &= not (row.cells[0] == "#" and len(row.filled) > 2 and cls._heads(row, cells.rows))
+            row.comment &= not (
+                row.cells[0] == "#" and len(row.filled) > 2 and cls._heads(row, cells.rows)
+            )
         rows = [row for row in cells.rows if row.filled and not row.comment]
         widths = Counter(len(row.cells) for row in rows if any(map(is_number, row.cells)))
-        width = (widths or Counter(len(row.cells) for row in rows[-1:]) or Counter([0])).most_common(1)[0][0]
+        width = (
+            widths or Counter(len(row.cells) for row in rows[-1:]) or Counter([0])
+        ).most_common(1)[0][0]
         first, last = 0, len(rows)
-        while first < last and (_is_prose(rows[first], width) or (any(map(is_text, rows[first].cells[1:])) and last - first > 2 and _all_text(rows[first + 1]) and any(map(is_number, rows[first + 2].cells)))):
+        while first < last and (
+            _is_prose(rows[first], width)
+            or (
+                any(map(is_text, rows[first].cells[1:]))
+                and last - first > 2
+                and _all_text(rows[first + 1])
+                and any(map(is_number, rows[first + 2].cells))
+            )
+        ):
             first += 1
         if first == last:
-            raise InputError(tr("No table of numbers was found. Give a square matrix, an edge list or coordinates."))
+            raise InputError(
+                tr(
+                    "No table of numbers was found. Give a square matrix, an edge list or coordinates."
+                )
+            )
         heads = set(rows[first].cells)
-        while last > first + 1 and rows[last - 1].cells[0] not in heads - {""} and _is_prose(rows[last - 1], width) and sum(map(is_number, rows[last - 1].cells)) == 0:
+        while (
+            last > first + 1
+            and rows[last - 1].cells[0] not in heads - {""}
+            and _is_prose(rows[last - 1], width)
+            and sum(map(is_number, rows[last - 1].cells)) == 0
+        ):
             last -= 1
         skipped = [str(row.line) for row in rows[:first] + rows[last:]]
-        notices = cells.notices + [tr("Skipped as titles or notes: row(s) {rows}.", rows=", ".join(skipped[:10]))] * bool(skipped)
+        notices = cells.notices + [
+            tr("Skipped as titles or notes: row(s) {rows}.", rows=", ".join(skipped[:10]))
+        ] * bool(skipped)
         remarks = [row for row in cells.rows if row.comment and row.line < rows[first].line]
         sheet = cls(rows[first:last], remarks[-1] if remarks else None, notices)
         sheet._trim()
@@ -96,17 +123,24 @@ class Sheet:
 
     @staticmethod
     def _heads(row: Row, rows: list[Row]) -> bool:
-        return row.filled[1:] == [other.cells[0] for other in rows if other.line > row.line and other.filled]
+        return row.filled[1:] == [
+            other.cells[0] for other in rows if other.line > row.line and other.filled
+        ]
 
     def _trim(self) -> None:
         """Drop the empty columns at either side, unless they are zeros of a square of numbers."""
         rows = self.rows
-        if all(len(row.cells) == len(rows) for row in rows) and not any(is_text(c) for row in rows for c in row.cells):
+        if all(len(row.cells) == len(rows) for row in rows) and not any(
+            is_text(c) for row in rows for c in row.cells
+        ):
             counting = [str(i + 1) for i in range(len(rows) - 1)]
             if rows[0].filled != counting:
                 return
         filled = [[i for i, cell in enumerate(row.cells) if cell] for row in rows]
-        self.first_column, end = min(places[0] for places in filled), max(places[-1] for places in filled) + 1
+        self.first_column, end = (
+            min(places[0] for places in filled),
+            max(places[-1] for places in filled) + 1,
+        )
         for row in rows:
             row.cells = row.cells[self.first_column : end]
 
@@ -116,7 +150,12 @@ class Sheet:
     def require_width(self, rows: Iterable[Row], width: int) -> None:
         for row in rows:
             if len(row.cells) != width:
-                reason = tr("Row {row} has {given} columns, and needs {expected}.", row=row.line, given=len(row.cells), expected=width)
+                reason = tr(
+                    "Row {row} has {given} columns, and needs {expected}.",
+                    row=row.line,
+                    given=len(row.cells),
+                    expected=width,
+                )
                 raise InputError(f"{self.place(row, min(width, len(row.cells)))}: {reason}")
 
     def find_decimal_mark(self, cells: Iterable[str]) -> None:
@@ -125,10 +164,17 @@ class Sheet:
         unproven = sorted(cell for cell in marked if is_number(cell) and decimal_mark(cell) is None)
         commas = any("," in cell for cell in unproven)
         if unproven and (len(proven) > 1 or (not proven and commas)):
-            raise InputError(tr("{value} could be a decimal or a number of thousands. Write decimals with a point, and no mark between thousands.", value=brief(unproven[0])))
+            raise InputError(
+                tr(
+                    "{value} could be a decimal or a number of thousands. Write decimals with a point, and no mark between thousands.",
+                    value=brief(unproven[0]),
+                )
+            )
         self.mark = "," if proven == {","} else "."
         if grouped := [cell for cell in unproven if self.mark not in cell]:
-            self.notices.append(tr("{value} was read as a number of thousands.", value=brief(grouped[0])))
+            self.notices.append(
+                tr("{value} was read as a number of thousands.", value=brief(grouped[0]))
+            )
 
     def number(self, row: Row, column: int, signed: bool = False) -> float:
         cell = row.cells[column]
@@ -139,19 +185,43 @@ class Sheet:
             return 0.0
         value = to_number(cell, self.mark)
         if value is None or not math.isfinite(value):
-            raise InputError(tr("{place}: {value} is not a number. Replace it with one.", place=self.place(row, column), value=brief(cell)))
+            raise InputError(
+                tr(
+                    "{place}: {value} is not a number. Replace it with one.",
+                    place=self.place(row, column),
+                    value=brief(cell),
+                )
+            )
         if value < 0 and not signed:
-            raise InputError(tr("{place}: {value} is negative. Shares and distances are at least 0.", place=self.place(row, column), value=cell))
+            raise InputError(
+                tr(
+                    "{place}: {value} is negative. Shares and distances are at least 0.",
+                    place=self.place(row, column),
+                    value=cell,
+                )
+            )
         return value
 
     def all_notices(self) -> list[str]:
         if not self.empty_cells:
             return self.notices
-        return [*self.notices, tr("{count} empty cell(s) were read as zero. The first: {place}.", count=len(self.empty_cells), place=self.empty_cells[0])]
+        return [
+            *self.notices,
+            tr(
+                "{count} empty cell(s) were read as zero. The first: {place}.",
+                count=len(self.empty_cells),
+                place=self.empty_cells[0],
+            ),
+        ]
 
 
 def distinct_labels(labels: list[str]) -> list[str]:
     for label, count in Counter(labels).items():
         if count > 1 or not label:
-            raise InputError(tr("The label {label} is empty or used twice. Give each site its own.", label=brief(label)))
+            raise InputError(
+                tr(
+                    "The label {label} is empty or used twice. Give each site its own.",
+                    label=brief(label),
+                )
+            )
     return labels

@@ -26,7 +26,12 @@ def _numbers_label_both_sides(rows: list[Row]) -> bool:
         return all(cell.isdecimal() for cell in top)
     # With a 0 in the corner, only a body of shares tells labels from distances along a line.
     body = [to_number(cell, ".") or 0 for row in rows[1:] for cell in row.cells[1:]]
-    return is_text(corner) or (corner == "0" and _counting(top) and max(body, default=0) <= 1 and any(0 < share < 1 for share in body))
+    return is_text(corner) or (
+        corner == "0"
+        and _counting(top)
+        and max(body, default=0) <= 1
+        and any(0 < share < 1 for share in body)
+    )
 
 
 def _has_header(rows: list[Row]) -> bool:
@@ -34,12 +39,20 @@ def _has_header(rows: list[Row]) -> bool:
     if len(rows) == 1:
         return False
     heads = [cell for cell in top[1:] if cell]
-    if heads and (all(map(is_text, heads)) and not (top[0] and not is_text(top[0]) and len(rows) == len(top))):
+    if heads and (
+        all(map(is_text, heads)) and not (top[0] and not is_text(top[0]) and len(rows) == len(top))
+    ):
         return True
     side = [row.cells[0] for row in rows[1:]]
-    if any(map(is_text, top)) and sorted(top[-len(side) :]) == sorted(side) and len(set(side)) == len(side) > 1:
+    if (
+        any(map(is_text, top))
+        and sorted(top[-len(side) :]) == sorted(side)
+        and len(set(side)) == len(side) > 1
+    ):
         return True
-    return _numbers_label_both_sides(rows) or (len(rows) == len(top) + 1 and (_counting(top) or top == side))
+    return _numbers_label_both_sides(rows) or (
+        len(rows) == len(top) + 1 and (_counting(top) or top == side)
+    )
 
 
 def _has_row_labels(rows: list[Row], header: list[str] | None) -> bool:
@@ -50,7 +63,12 @@ def _has_row_labels(rows: list[Row], header: list[str] | None) -> bool:
         return False
     if header is None:
         return _counting(side)
-    return _counting(side) or not header[0] or len(header) == len(rows) or sorted(header[1:]) == sorted(side)
+    return (
+        _counting(side)
+        or not header[0]
+        or len(header) == len(rows)
+        or sorted(header[1:]) == sorted(side)
+    )
 
 
 def _column_order(top: list[str], side: list[str]) -> list[int]:
@@ -61,21 +79,38 @@ def _column_order(top: list[str], side: list[str]) -> list[int]:
     known = set(side)
     for column, row in zip(top, side, strict=True):
         if column != row and column in known and not (_counting(top) and _counting(side)):
-            raise InputError(tr("The rows and columns name different sites: column {column} stands where row {row} does. Give both the same labels.", column=brief(column), row=brief(row)))
+            raise InputError(
+                tr(
+                    "The rows and columns name different sites: column {column} stands where row {row} does. Give both the same labels.",
+                    column=brief(column),
+                    row=brief(row),
+                )
+            )
     return list(range(len(side)))
 
 
-def _as_distances(sheet: Sheet, values: Floats, rows: list[Row], skip: int, order: list[int]) -> Floats:
+def _as_distances(
+    sheet: Sheet, values: Floats, rows: list[Row], skip: int, order: list[int]
+) -> Floats:
     empty = np.array([[not row.cells[skip + j] for j in order] for row in rows])
     np.fill_diagonal(empty, False)
     sheet.empty_cells.clear()
     if (empty & ~empty.T).any():
         sheet.notices.append(tr("Empty distances were taken from the other half of the table."))
     values = np.where(empty, values.T, values)
-    wrong = (empty & empty.T) | ~np.isclose(values, values.T, rtol=1e-3, atol=0) | np.diag(np.diag(values) != 0)
+    wrong = (
+        (empty & empty.T)
+        | ~np.isclose(values, values.T, rtol=1e-3, atol=0)
+        | np.diag(np.diag(values) != 0)
+    )
     if wrong.any():
         i, j = np.argwhere(wrong)[0]
-        raise InputError(tr("{place}: distances must be given, the same both ways, and 0 from a site to itself.", place=sheet.place(rows[i], skip + order[j])))
+        raise InputError(
+            tr(
+                "{place}: distances must be given, the same both ways, and 0 from a site to itself.",
+                place=sheet.place(rows[i], skip + order[j]),
+            )
+        )
     return values
 
 
@@ -83,12 +118,24 @@ def read_square(sheet: Sheet, distances: bool) -> Table:
     header = sheet.rows[0].cells if _has_header(sheet.rows) else None
     rows = sheet.rows[1:] if header else sheet.rows
     lengths = [len(row.cells) for row in rows]
-    sheet.require_width(rows, max(set(lengths), key=lambda n: (lengths.count(n), 0 <= n - len(rows) <= 1, -lengths.index(n))))
+    sheet.require_width(
+        rows,
+        max(
+            set(lengths),
+            key=lambda n: (lengths.count(n), 0 <= n - len(rows) <= 1, -lengths.index(n)),
+        ),
+    )
     skip = int(_has_row_labels(rows, header))
     sheet.find_decimal_mark(cell for row in rows for cell in row.cells[skip:])
     values = np.array([[sheet.number(row, j) for j in range(skip, lengths[0])] for row in rows])
     if values.shape[0] != values.shape[1]:
-        reason = tr("The table has {rows} rows and {columns} columns of numbers, from row {first} to row {last}.", rows=len(rows), columns=values.shape[1], first=rows[0].line, last=rows[-1].line)
+        reason = tr(
+            "The table has {rows} rows and {columns} columns of numbers, from row {first} to row {last}.",
+            rows=len(rows),
+            columns=values.shape[1],
+            first=rows[0].line,
+            last=rows[-1].line,
+        )
         raise InputError(f"{reason} {tr('The table must be square.')}")
     top = side = None
     if header:
@@ -101,4 +148,9 @@ def read_square(sheet: Sheet, distances: bool) -> Table:
     values = values[:, order]
     if distances:
         values = _as_distances(sheet, values, rows, skip, order)
-    return Table("distances" if distances else "matrix", side or top, sheet.all_notices(), shares=sparse.csr_array(values))
+    return Table(
+        "distances" if distances else "matrix",
+        side or top,
+        sheet.all_notices(),
+        shares=sparse.csr_array(values),
+    )

@@ -26,12 +26,19 @@ EARTH_RADIUS_KM = 6371.0088
 def number_rows(value: Any, width: int | None = None, signed: bool = False) -> Rows:
     """A table of numbers: square, unless a width is given."""
     if not is_list(value) or not all(is_list(row) for row in value) or not (width or len(value)):
-        raise InputError(tr("Must be a list of rows, each a list of numbers, not {value}.", value=brief(value)))
+        raise InputError(
+            tr("Must be a list of rows, each a list of numbers, not {value}.", value=brief(value))
+        )
     cell = Parameter("", "", 0, (0, 1), minimum=-np.inf if signed else 0)
     expected = width or len(value)
     for i, row in enumerate(value):
         if len(row) != expected:
-            reason = tr("Row {row} has {given} columns, and needs {expected}.", row=i + 1, given=len(row), expected=expected)
+            reason = tr(
+                "Row {row} has {given} columns, and needs {expected}.",
+                row=i + 1,
+                given=len(row),
+                expected=expected,
+            )
             raise InputError(reason if width else f"{reason} {tr('The table must be square.')}")
         for j, number in enumerate(row):
             if type(number) is not float or not cell.minimum <= number < np.inf or number < -1e308:
@@ -60,7 +67,9 @@ class _Measured(Network):
     @classmethod
     def prepare(cls, data: dict[str, Any]) -> dict[str, Any]:
         if "file" in data:
-            reason = tr("A scenario from an upload or a link cannot name a file. Upload the network file itself, or put its numbers in the scenario.")
+            reason = tr(
+                "A scenario from an upload or a link cannot name a file. Upload the network file itself, or put its numbers in the scenario."
+            )
             raise InputError(reason, "file")
         refuse_unknown(data, [*cls.model_fields, "file"])
         return data
@@ -71,7 +80,9 @@ class _Measured(Network):
 
     def _check_source(self, first: str, second: str) -> None:
         if (getattr(self, first) is None) == (getattr(self, second) is None):
-            raise InputError(tr("Give exactly one of file, {first} and {second}.", first=first, second=second))
+            raise InputError(
+                tr("Give exactly one of file, {first} and {second}.", first=first, second=second)
+            )
         if self.labels is not None:
             check_length(self.labels, self.sites or 0, tr("one for each site"), "labels")
 
@@ -101,7 +112,11 @@ class Matrix(_Measured):
         self._check_source("values", "edges")
         for row, edge in enumerate(self.edges or ()):
             if not all(end == round(end) and 1 <= end <= self.sites for end in edge[:2]):
-                reason = tr("Row {row} must begin with two site numbers from 1 to {sites}.", row=row + 1, sites=self.sites)
+                reason = tr(
+                    "Row {row} must begin with two site numbers from 1 to {sites}.",
+                    row=row + 1,
+                    sites=self.sites,
+                )
                 raise InputError(reason, "edges")
         return self
 
@@ -134,8 +149,12 @@ class Matrix(_Measured):
         return Links.of(normalised(matrix) if self.normalise else matrix)
 
 
-_REACH = Parameter("distance", mark("Weights fall by a factor e over this distance."), 1, (0.1, 10), positive=True)
-_CUTOFF = Parameter("cutoff", mark("No migrant travels further than this."), 1, (0.1, 10), positive=True)
+_REACH = Parameter(
+    "distance", mark("Weights fall by a factor e over this distance."), 1, (0.1, 10), positive=True
+)
+_CUTOFF = Parameter(
+    "cutoff", mark("No migrant travels further than this."), 1, (0.1, 10), positive=True
+)
 
 
 class Landscape(_Measured):
@@ -143,7 +162,9 @@ class Landscape(_Measured):
 
     label = mark("Your landscape")
     meaning = mark("Patches on a map; migrants favour the nearer ones.")
-    coordinates: Annotated[Rows, PlainValidator(lambda value: number_rows(value, 2, True))] | None = None
+    coordinates: (
+        Annotated[Rows, PlainValidator(lambda value: number_rows(value, 2, True))] | None
+    ) = None
     distances: Square | None = None
     geographic: StrictBool = False
     distance: Annotated[float, Bounded(_REACH)]
@@ -167,7 +188,9 @@ class Landscape(_Measured):
         points, reach = np.array(self.coordinates), self.cutoff or np.inf
         if self.geographic:
             east, north = np.radians(points).T
-            points = np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], 1)
+            points = np.stack(
+                [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], 1
+            )
             reach = 2 * np.sin(min(reach / EARTH_RADIUS_KM, np.pi) / 2)
         return KDTree(points), reach * (1 + 1e-12)
 
@@ -199,4 +222,6 @@ class Landscape(_Measured):
         nearest = np.full(self.sites, np.inf)
         np.minimum.at(nearest, sources, lengths)
         weights = np.exp((nearest[sources] - lengths) / self.distance)
-        return Links.of(normalised(sparse.coo_array((weights, (targets, sources)), shape=(self.sites,) * 2)))
+        return Links.of(
+            normalised(sparse.coo_array((weights, (targets, sources)), shape=(self.sites,) * 2))
+        )

@@ -26,7 +26,9 @@ class _Blocks(Network):
     def eigenvalues(self, sizes: Sizes) -> list[Complexes]:
         # A difference within a group feels only the missing link from a site to itself.
         own = np.diag(self.shares(np.array(sizes, float)))
-        return [np.full(size - 1, 0.0 - share, complex) for size, share in zip(sizes, own, strict=True)]
+        return [
+            np.full(size - 1, 0.0 - share, complex) for size, share in zip(sizes, own, strict=True)
+        ]
 
 
 class Global(_Blocks):
@@ -40,11 +42,16 @@ class Global(_Blocks):
 class Weighted(_Blocks):
     label = mark("Weighted")
     meaning = mark("Sites of a migrant's own group have weight a, and the others 1.")
-    a: Annotated[float, Bounded(Parameter("a", mark("Weight of a site in the migrant's own group."), 2.0, (0, 5)))]
+    a: Annotated[
+        float,
+        Bounded(Parameter("a", mark("Weight of a site in the migrant's own group."), 2.0, (0, 5))),
+    ]
 
     def check(self, sizes: Sizes, components: int) -> None:
         if self.a == 0 and len(sizes) == 1 and sizes[0] > 1:
-            raise InputError(tr("With one group, a must be above 0, or migrants have nowhere to go."), "a")
+            raise InputError(
+                tr("With one group, a must be above 0, or migrants have nowhere to go."), "a"
+            )
 
     def shares(self, sizes: Floats) -> Floats:
         weights = np.where(np.eye(len(sizes)), self.a, 1.0)
@@ -57,7 +64,9 @@ class Bipartite(_Blocks):
 
     def check(self, sizes: Sizes, components: int) -> None:
         if len(sizes) == 1 and sizes[0] > 1:
-            raise InputError(tr("A bipartite network needs at least 2 groups. Add a group."), "kind")
+            raise InputError(
+                tr("A bipartite network needs at least 2 groups. Add a group."), "kind"
+            )
 
     def shares(self, sizes: Floats) -> Floats:
         return np.asarray((1 - np.eye(len(sizes))) / (sizes.sum() - sizes))
@@ -80,13 +89,18 @@ class Half(Network):
 
     def check(self, sizes: Sizes, components: int) -> None:
         if min(sizes) < 2 or sum(sizes) < 3:
-            reason = tr("The half network needs a size of at least 2 in each group, and 3 sites in all. The sizes are {sizes}.", sizes=list(sizes))
+            reason = tr(
+                "The half network needs a size of at least 2 in each group, and 3 sites in all. The sizes are {sizes}.",
+                sizes=list(sizes),
+            )
             raise InputError(reason, "kind")
 
     def links(self, sizes: Sizes) -> Links:
         rest = 0.5 / (sum(sizes) - 2)
         firsts = np.cumsum((0, *sizes[:-1]))
-        following = np.concatenate([a + np.roll(np.arange(k), -1) for a, k in zip(firsts, sizes, strict=True)])
+        following = np.concatenate(
+            [a + np.roll(np.arange(k), -1) for a, k in zip(firsts, sizes, strict=True)]
+        )
         shares = np.full((len(sizes),) * 2, rest)
         return Links.between_groups(shares, consecutive_groups(sizes), shift(following, 0.5 - rest))
 
@@ -99,13 +113,22 @@ class Ring(Network):
     label = mark("Ring")
     meaning = mark("Migrants go to the nearest sites on each side.")
     neighbours: Annotated[
-        int, Bounded(Parameter("neighbours", mark("Sites reached on each side."), 1, (1, 10), minimum=1, whole=True))
+        int,
+        Bounded(
+            Parameter(
+                "neighbours", mark("Sites reached on each side."), 1, (1, 10), minimum=1, whole=True
+            )
+        ),
     ] = 1
 
     def check(self, sizes: Sizes, components: int) -> None:
         most = max(1, (sum(sizes) - 1) // 2)
         if self.neighbours > most:
-            reason = tr("A ring of {sites} sites has room for at most {most} on each side.", sites=sum(sizes), most=most)
+            reason = tr(
+                "A ring of {sites} sites has room for at most {most} on each side.",
+                sites=sum(sizes),
+                most=most,
+            )
             raise InputError(reason, "neighbours")
 
     def link_count(self, sizes: Sizes) -> float:
@@ -131,10 +154,23 @@ class Lattice(Network):
 
     label = mark("Lattice")
     meaning = mark("A grid of sites; migrants go to the neighbouring cells.")
-    rows: Annotated[int, Bounded(Parameter("rows", mark("Rows of the grid."), 30, (1, 100), minimum=1, whole=True))]
-    columns: Annotated[int, Bounded(Parameter("columns", mark("Columns of the grid."), 30, (1, 100), minimum=1, whole=True))]
+    rows: Annotated[
+        int,
+        Bounded(Parameter("rows", mark("Rows of the grid."), 30, (1, 100), minimum=1, whole=True)),
+    ]
+    columns: Annotated[
+        int,
+        Bounded(
+            Parameter("columns", mark("Columns of the grid."), 30, (1, 100), minimum=1, whole=True)
+        ),
+    ]
     neighbours: Annotated[
-        int, Bounded(Parameter("neighbours", mark("4 cells, or 8 with the diagonals."), 4, (4, 8), whole=True))
+        int,
+        Bounded(
+            Parameter(
+                "neighbours", mark("4 cells, or 8 with the diagonals."), 4, (4, 8), whole=True
+            )
+        ),
     ] = 4
     edges: Annotated[str, one_of("wrap", "reflect", "absorb")] = "wrap"
 
@@ -144,7 +180,9 @@ class Lattice(Network):
 
     def check(self, sizes: Sizes, components: int) -> None:
         if self.neighbours not in (4, 8):
-            reason = tr("Must be {allowed}, not {value}.", allowed=tr("4 or 8"), value=self.neighbours)
+            reason = tr(
+                "Must be {allowed}, not {value}.", allowed=tr("4 or 8"), value=self.neighbours
+            )
             raise InputError(reason, "neighbours")
 
     def link_count(self, sizes: Sizes) -> float:
@@ -161,7 +199,9 @@ class Lattice(Network):
         moves = [(0, 1), (1, 0), (0, -1), (-1, 0), (1, 1), (1, -1), (-1, 1), (-1, -1)]
         parts = []
         for down, right in moves[: self.neighbours]:
-            targets = self._moved(self.rows, down)[:, None] * self.columns + self._moved(self.columns, right)
+            targets = self._moved(self.rows, down)[:, None] * self.columns + self._moved(
+                self.columns, right
+            )
             parts.append(shift(targets.ravel(), 1 / self.neighbours))
         return Links.of(sum(parts[1:], parts[0]))
 

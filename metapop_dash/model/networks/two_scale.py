@@ -15,7 +15,9 @@ from .kinds import SINGLE_SCALE, parse_network
 from .measured import Rows, Square, number_rows
 
 SETTLING = ("uniform", "same", "first")
-_SHORT_RANGE = Parameter("short_range", mark("Share that moves inside its own copy first."), 0, (0, 1), maximum=1)
+_SHORT_RANGE = Parameter(
+    "short_range", mark("Share that moves inside its own copy first."), 0, (0, 1), maximum=1
+)
 
 
 def _settle(value: Any) -> str | Rows | tuple[Rows, ...]:
@@ -31,7 +33,11 @@ def _check_shares(matrix: Any, sites: int, field: str) -> None:
     check_length(matrix, sites, each, field)
     for column, total in enumerate(np.sum(matrix, axis=0)):
         if total > 1 + SUM_TOLERANCE:
-            reason = tr("Column {column} adds to {total}, and can add to at most 1.", column=column + 1, total=decimal(total, ".8g"))
+            reason = tr(
+                "Column {column} adds to {total}, and can add to at most 1.",
+                column=column + 1,
+                total=decimal(total, ".8g"),
+            )
             raise InputError(reason, field)
 
 
@@ -51,10 +57,18 @@ class TwoScale(Network):
 
     def check(self, sizes: Sizes, components: int) -> None:
         if len(set(sizes)) > 1:
-            reason = tr("On two_scale every group needs the same size, the number of copies. The sizes are {sizes}; make them all {size}.", sizes=list(sizes), size=sizes[0])
+            reason = tr(
+                "On two_scale every group needs the same size, the number of copies. The sizes are {sizes}; make them all {size}.",
+                sizes=list(sizes),
+                size=sizes[0],
+            )
             raise InputError(reason, "kind")
         if self.between.sites not in (None, sizes[0]):
-            reason = tr("This network links {sites} copies, but the groups have size {size}.", sites=self.between.sites, size=sizes[0])
+            reason = tr(
+                "This network links {sites} copies, but the groups have size {size}.",
+                sites=self.between.sites,
+                size=sizes[0],
+            )
             raise InputError(reason, "between")
         try:
             self.between.check(sizes[:1], components)

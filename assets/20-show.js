@@ -1,0 +1,173 @@
+// Putting a reply on the page. Text is only ever set as text.
+(function (page) {
+  const byId = (id) => document.getElementById(id);
+  const { session } = page;
+  const SECTIONS = ["controls", "options", "play"];
+
+  // The last value of each widget, which tells a user's change from an echo of ours.
+  page.widgets = new Map();
+  page.dragged = new Set();
+  page.closed = new Map();
+  let problem = null;
+  let last = {};
+
+  function element(tag, className, text, marks = {}) {
+    const made = Object.assign(document.createElement(tag), { className, textContent: text });
+    for (const [name, value] of Object.entries(marks)) made.setAttribute(name, value);
+    return made;
+  }
+
+  // Rebuilding only on a change keeps the keyboard's focus, and a screen reader quiet.
+  function fill(id, data, build) {
+    const described = JSON.stringify(data);
+    if (byId(id).described === described) return;
+    byId(id).described = described;
+    byId(id).replaceChildren(...build(data));
+  }
+
+  function flag(name, on) {
+    document.documentElement.classList.toggle(name, Boolean(on));
+  }
+
+  function showBanner(banner) {
+    if (!banner) return;
+    byId("banner").className = banner.tone;
+    fill("banner", banner, ({ headline, detail, numbers, offers }) => {
+      const words = element("div", "words", "");
+      const second = element("p", "detail", `${detail} `);
+      second.append(...offers.map(([label, key, value]) => element("button", "offer", label, { "data-edit": key, "data-value": value })));
+      words.append(element("h2", "headline", headline), second);
+      const list = element("dl", "numbers", "");
+      for (const [name, value] of numbers) {
+        list.appendChild(element("div", "", "")).append(element("dt", "", name), element("dd", "", value));
+      }
+      return [words, list];
+    });
+  }
+
+  function showTabs({ tabs, view }) {
+    fill("tabs", tabs, () => tabs.map(([name, label]) => element("button", "", label, { role: "tab", "data-edit": "view", "data-value": name })));
+    for (const tab of byId("tabs").children) {
+      tab.setAttribute("aria-selected", tab.dataset.value === view);
+      tab.tabIndex = tab.dataset.value === view ? 0 : -1;
+    }
+    const place = ["gallery", "verify"].includes(view) ? view : "explore";
+    document.documentElement.dataset.place = place;
+    for (const button of document.querySelectorAll("nav [data-edit]")) {
+      button.setAttribute("aria-current", button.dataset.value === place);
+    }
+  }
+
+  function showValues(reply, edits) {
+    const sliding = edits.length && edits.every(([key]) => key === "tick" || page.dragged.has(key));
+    const unsent = new Set(session.waiting.map(([key]) => key));
+    for (const [key, kinds] of Object.entries(reply.values)) {
+      for (const [kind, props] of Object.entries(kinds)) {
+        const name = `${kind} ${key}`;
+        const known = page.widgets.get(name);
+        const typing = kind === "box" && problem?.key === key;
+        if (known && (typing || (unsent.has(key) && (kind !== "box" || !page.dragged.has(key))))) continue;
+        // A slider's range must not move under the pointer.
+        const wanted = kind === "slider" && known && (sliding || !edits.length) ? { ...known, value: props.value } : props;
+        page.widgets.set(name, wanted);
+        if (known && JSON.stringify(known) !== JSON.stringify(wanted)) page.set({ kind, key }, wanted);
+      }
+    }
+  }
+
+  function showRegions(reply) {
+    for (const [region, children] of Object.entries(reply.regions)) {
+      const focused = byId(region).contains(document.activeElement) && document.activeElement;
+      const { edit, value } = focused?.dataset ?? {};
+      const field = focused && focused.closest("[data-field]")?.dataset.field;
+      // A rebuilt widget starts from the value that it was built with.
+      for (const [, key] of JSON.stringify(children).matchAll(/"data-field":("(?:[^"\\]|\\.)*")/g)) {
+        for (const kind of ["slider", "box", "choice", "switch"]) page.widgets.delete(`${kind} ${JSON.parse(key)}`);
+      }
+      page.set(region, { children });
+      setTimeout(() => {
+        for (const section of byId(region).querySelectorAll("details")) {
+          if (page.closed.has(section.dataset.section)) section.open = !page.closed.get(section.dataset.section);
+        }
+        if (focused && !focused.isConnected) refocus(region, edit, value, field);
+        if (SECTIONS.includes(region)) showProblem();
+      }, 60);
+    }
+  }
+
+  function refocus(region, edit, value, field) {
+    const all = [...byId(region).querySelectorAll("button, input:not([type=hidden]), textarea")];
+    const same = (each) => (edit ? each.dataset.edit === edit && each.dataset.value === value : each.closest("[data-field]")?.dataset.field === field);
+    (all.find(same) ?? (region === "lesson" ? all.at(-1) : null))?.focus({ preventScroll: true });
+  }
+
+  function showProblem() {
+    let placed = false;
+    for (const field of document.querySelectorAll("[data-field]")) {
+      const here = problem?.key === field.dataset.field && field.offsetParent !== null;
+      const text = here ? problem.message : "";
+      const slot = field.querySelector(".problem");
+      if (slot.textContent !== text) {
+        slot.textContent = text;
+        field.querySelector("input:not([type=hidden]), textarea")?.setAttribute("aria-invalid", here);
+      }
+      placed ||= here;
+    }
+    flag("refused", placed);
+    fill("alert", problem && !placed ? problem.message : "", (text) => (text ? [element("span", "", text), element("button", "action", page.settings.words.close, { "data-do": "dismiss" })] : []));
+  }
+
+  page.showProblem = function (found) {
+    problem = found;
+    showProblem();
+  };
+
+  page.showPending = (on) => flag("pending", on);
+
+  page.say = (text) => (byId("status").textContent = text);
+
+  page.showOffline = () => page.say(page.settings.words.offline);
+
+  page.showStatus = function () {
+    const { words } = page.settings;
+    const percent = last.progress ? ` ${Math.floor(100 * last.progress)}%` : "";
+    page.say(last.waiting ? last.waiting + percent : last.clickable ? words.hint : "");
+    byId("progress").value = last.progress ?? 0;
+    flag("working", last.waiting && !session.paused);
+    flag("paused", last.waiting && session.paused);
+    byId("play-button").setAttribute("aria-pressed", session.playing);
+    document.querySelector("[data-do=undo]").disabled = !session.past.length;
+    document.querySelector("[data-do=redo]").disabled = !session.future.length;
+  };
+
+  page.show = function (reply, edits) {
+    last = reply;
+    if (edits.length || reply.problem) problem = reply.problem;
+    if ("figure" in reply) {
+      flag("no-figure", !reply.figure);
+      if (reply.figure) {
+        byId("plot").style.minHeight = `${reply.figure.layout.meta.least_height}px`;
+        byId("plot").setAttribute("aria-label", reply.described);
+        page.panels = reply.figure.layout.meta;
+        page.set("figure", { figure: reply.figure });
+      }
+    }
+    showRegions(reply);
+    showValues(reply, edits);
+    showBanner(reply.banner);
+    showTabs(reply);
+    showProblem();
+    const notices = session.link ? reply.notices : [...reply.notices, page.settings.words.unlinkable];
+    page.editNotices = edits.length ? reply.edit_notices : (page.editNotices ?? []);
+    fill("notices", [...page.editNotices, ...notices], (texts) => texts.map((text) => element("p", "notice", text)));
+    fill("scenario-title", session.state.options.page?.preset ? "" : reply.title, (text) => (text ? [text] : []));
+    flag("asking", reply.asking);
+    flag("stale", reply.stale);
+    flag("clickable", reply.clickable);
+    flag("started", true);
+    page.showPending(session.waiting.length);
+    page.showStatus();
+    document.documentElement.dataset.turn = reply.serial;
+    if (edits.length) page.checkSize();
+  };
+})(window.metapop);

@@ -1,0 +1,240 @@
+// Turning what a user does into edits.
+(function (page) {
+  const byId = (id) => document.getElementById(id);
+  const root = document.documentElement;
+  const { session } = page;
+  const THEME = "metapop-theme";
+  const CLICK_PIXELS = 4;
+  const RESIZE_PIXELS = 30;
+  let size = {};
+
+  function measure() {
+    const { clientWidth, clientHeight } = byId("plot");
+    const least = parseFloat(byId("plot").style.minHeight) || 0;
+    // A figure that asked for more room must not be measured by the room that it was given.
+    const spill = least ? byId("view").scrollHeight - byId("view").clientHeight : 0;
+    return { width: Math.max(200, clientWidth || byId("view").clientWidth), height: Math.max(0, clientHeight - spill) || 480 };
+  }
+
+  function outgrown() {
+    const now = measure();
+    return !(Math.abs(now.width - size.width) < RESIZE_PIXELS && Math.abs(now.height - size.height) < RESIZE_PIXELS);
+  }
+
+  page.look = function () {
+    if (outgrown()) size = measure();
+    return { ...size, dark: root.dataset.theme === "dark", presenting: root.classList.contains("presenting") };
+  };
+
+  let sizeTimer = null;
+  page.checkSize = function () {
+    clearTimeout(sizeTimer);
+    sizeTimer = setTimeout(() => session.state && outgrown() && page.refresh(), 120);
+  };
+
+  function openImport() {
+    page.set("network-dialog", { opened: true });
+  }
+
+  page.changed = function () {
+    for (const { prop_id: place, value } of window.dash_clientside.callback_context.triggered) {
+      if (!place.startsWith("{")) continue;
+      const { kind, key } = JSON.parse(place.slice(0, place.lastIndexOf(".")));
+      const known = page.widgets.get(`${kind} ${key}`);
+      const property = kind === "switch" ? "checked" : "value";
+      if (!known || value === undefined || value === null || known[property] === value) continue;
+      if (key === "kind" && ["matrix", "landscape"].includes(value)) {
+        setTimeout(() => page.set({ kind, key }, known));
+        openImport();
+        continue;
+      }
+      page.widgets.set(`${kind} ${key}`, { ...known, [property]: value });
+      if (kind === "slider") page.dragged.add(key);
+      else page.dragged.delete(key);
+      page.edit(key, value, true);
+    }
+  };
+
+  page.zoomed = function (change) {
+    const ranges = {};
+    for (const [name, value] of Object.entries(change ?? {})) {
+      const [, axis, number, end] = name.match(/^([xy])axis(\d*)\.range\[([01])\]$/) ?? [];
+      const panel = axis && page.panels?.[number || 1];
+      const target = panel?.[axis] ? axis : axis === "y" && panel?.picture && panel.x ? "density" : null;
+      if (target) (ranges[target] ??= [])[end] = value;
+    }
+    // Dragging one end of an axis reports only that end.
+    const whole = Object.entries(ranges).filter(([, ends]) => ends[0] !== undefined && ends[1] !== undefined);
+    if (whole.length) page.edit("zoom", Object.fromEntries(whole));
+  };
+
+  // Plotly reports clicks only on data, and a diagram is mostly the space between its points.
+  function watchClicks() {
+    let pressed = null;
+    byId("plot").addEventListener("pointerdown", (event) => {
+      const area = event.target.closest(".nsewdrag");
+      pressed = area && event.button === 0 ? { area, box: area.getBoundingClientRect(), x: event.clientX, y: event.clientY } : null;
+    }, true);
+    document.addEventListener("pointerup", (event) => {
+      const down = pressed;
+      pressed = null;
+      if (!down || Math.hypot(event.clientX - down.x, event.clientY - down.y) > CLICK_PIXELS) return;
+      const number = down.area.dataset.subplot.match(/^x(\d*)/)[1];
+      const { layout } = document.querySelector("#figure .js-plotly-plot");
+      const shares = { x: (down.x - down.box.left) / down.box.width, y: (down.box.bottom - down.y) / down.box.height };
+      const point = {};
+      for (const axis of "xy") {
+        const [low, high] = layout[`${axis}axis${number}`].range;
+        if (page.panels[number || 1]?.[axis]) point[axis] = low + shares[axis] * (high - low);
+      }
+      if (Object.keys(point).length) page.edit("go", point);
+    }, true);
+  }
+
+  function fits(contents) {
+    const small = ((contents.length - contents.indexOf(",") - 3) * 3) / 4 <= page.settings.uploadBytes;
+    if (!small) page.showProblem({ message: page.settings.words.tooLarge });
+    return small;
+  }
+
+  page.openScenario = function (contents) {
+    if (!contents) return;
+    if (fits(contents)) page.edit("open", contents);
+    // Otherwise choosing the same file again would do nothing.
+    setTimeout(() => page.set("scenario-file", { contents: null }));
+  };
+
+  page.openNetwork = function (contents, name) {
+    if (!contents) return;
+    setTimeout(() => page.set("network-file", { contents: null }));
+    if (!fits(contents)) return page.set("network-dialog", { opened: false });
+    // The direction of the last file says nothing about this one.
+    page.set("network-meaning", { value: null });
+    page.set("network-text", { value: "" });
+    page.set("network-name", { children: name });
+    page.set("network-upload", { data: contents });
+  };
+
+  page.pasteNetwork = function (text) {
+    if (!text) return;
+    page.set("network-name", { children: "" });
+    page.set("network-upload", { data: null });
+  };
+
+  page.useNetwork = function (clicks, network) {
+    if (!clicks || !network) return;
+    page.set("network-dialog", { opened: false });
+    page.edit("network", network);
+  };
+
+  function setTheme(theme) {
+    root.dataset.theme = theme;
+    page.set("theme", { forceColorScheme: theme });
+  }
+
+  function withQuery(name, value) {
+    const address = new URL(location.href);
+    if (value) address.searchParams.set(name, value);
+    else address.searchParams.delete(name);
+    return address;
+  }
+
+  function stored(action) {
+    try {
+      return action(localStorage);
+    } catch {
+      return null;
+    }
+  }
+
+  function pause(on) {
+    session.paused = on;
+    session.playing = false;
+    page.refresh();
+  }
+
+  const actions = {
+    undo: () => page.travel("past", "future"),
+    redo: () => page.travel("future", "past"),
+    cancel: () => pause(true),
+    resume: () => pause(false),
+    dismiss: () => page.showProblem(null),
+    play() {
+      session.playing = !session.playing;
+      page.showStatus();
+      if (session.playing) page.edit("tick");
+      else page.refresh();
+    },
+    theme() {
+      setTheme(root.dataset.theme === "dark" ? "light" : "dark");
+      stored((storage) => storage.setItem(THEME, root.dataset.theme));
+      page.refresh();
+    },
+    present() {
+      history.replaceState(null, "", withQuery("present", root.classList.toggle("presenting") && "1"));
+      page.refresh();
+    },
+    language(code) {
+      page.writeAddress();
+      location.assign(withQuery("lang", code));
+    },
+    share() {
+      page.writeAddress();
+      page.set("share-address", { data: { address: session.link ? withQuery("present").href : null, at: Date.now() } });
+      page.set("share-dialog", { opened: true });
+    },
+    async copy(_, button) {
+      const box = byId("share-link");
+      box.select();
+      // The clipboard interface exists only on https and localhost.
+      await (navigator.clipboard?.writeText(box.value) ?? Promise.reject()).catch(() => document.execCommand("copy"));
+      button.firstChild.nodeValue = page.settings.words.copied;
+    },
+  };
+
+  function download(form) {
+    // A click on Save may be what committed a typed value.
+    if (session.waiting.length || session.inFlight?.edits.length) return setTimeout(() => download(form), 50);
+    page.set("download-request", { data: { form, state: session.state, tab: session.tab, serial: Date.now() } });
+  }
+
+  function clicked(event) {
+    const button = event.target.closest("[data-edit], [data-do], [data-download]");
+    if (!button) return;
+    const { edit, value, do: action, download: form } = button.dataset;
+    if (edit && edit !== "view") session.playing = false;
+    if (edit === "view" && ["gallery", "verify"].includes(value)) session.playing = false;
+    if (action) actions[action](value, button);
+    else if (form) setTimeout(() => download(form), 60);
+    else if (edit === "import") openImport();
+    else page.edit(edit, value);
+  }
+
+  function pressed(event) {
+    const { target, key } = event;
+    const command = event.ctrlKey || event.metaKey;
+    if (target.matches("textarea") && command && key === "Enter") target.blur();
+    if (command && !target.matches("input, textarea") && ["z", "y"].includes(key.toLowerCase())) {
+      event.preventDefault();
+      actions[key.toLowerCase() === "y" || event.shiftKey ? "redo" : "undo"]();
+    }
+    if (target.matches("[role=tab]") && ["ArrowLeft", "ArrowRight"].includes(key)) {
+      const next = key === "ArrowLeft" ? target.previousElementSibling : target.nextElementSibling;
+      next?.focus();
+      next?.click();
+    }
+  }
+
+  page.startControls = function () {
+    const query = new URLSearchParams(location.search);
+    root.classList.toggle("embedded", query.has("embed"));
+    root.classList.toggle("presenting", query.has("present"));
+    const preferred = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
+    setTheme(stored((storage) => storage.getItem(THEME)) ?? preferred);
+    document.addEventListener("click", clicked, true);
+    document.addEventListener("keydown", pressed);
+    document.addEventListener("toggle", ({ target }) => page.closed.set(target.dataset.section, !target.open), true);
+    new ResizeObserver(page.checkSize).observe(byId("plot"));
+    watchClicks();
+  };
+})(window.metapop);

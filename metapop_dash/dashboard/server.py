@@ -1,0 +1,86 @@
+"""Building the Dash app, and serving it."""
+
+import logging
+import sys
+from pathlib import Path
+
+import waitress
+from dash import Dash
+from flask import Flask
+from flask_caching import Cache
+
+from ..errors import InputError
+from ..language import speaking
+from . import callbacks
+from .backend import Backend
+from .guards import guard, language_of_request, largest_body
+from .layout import layout
+from .settings import MEGABYTE, Settings
+
+
+def _assets() -> Path:
+    """Inside the package in a wheel, and beside it in a checkout."""
+    package = Path(__file__).parents[1]
+    return package / "assets" if (package / "assets").is_dir() else package.parent / "assets"
+
+
+def create_app(settings: Settings | None = None) -> Dash:
+    settings = settings or Settings.from_environment()
+    server = Flask(__name__, static_folder=None)
+    guard(server, settings)
+    disk = {
+        "CACHE_TYPE": f"{__package__}.disk_cache.ChecksummedFiles",
+        "CACHE_DIR": str(settings.cache_dir / "results"),
+        "CACHE_BYTES": int(settings.cache_mb * MEGABYTE),
+    }
+    server.extensions["metapop_dash"] = backend = Backend(settings, Cache(server, config=disk))
+    app = Dash(
+        __name__,
+        server=server,
+        title="Metapop Dash",
+        update_title="",
+        assets_folder=str(_assets()),
+        requests_pathname_prefix=settings.url_prefix,
+        routes_pathname_prefix="/",
+        suppress_callback_exceptions=True,
+    )
+
+    def page() -> object:
+        with speaking(language_of_request()):
+            return layout(settings)
+
+    app.layout = page
+    callbacks.register(app, backend)
+    return app
+
+
+def serve(host: str | None = None, port: str | None = None) -> None:
+    """One process, so that every user shares the kernels, the jobs and the cache."""
+    settings = Settings.from_environment(host=host, port=port)
+    server = create_app(settings).server
+    # Waitress warns whenever a request waits for a thread, which is usual in a class.
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    # A request passes the interpreter's lock many times, and would wait 5 ms for each.
+    sys.setswitchinterval(0.001)
+    try:
+        listener = waitress.create_server(
+            server,
+            host=settings.host,
+            port=settings.port,
+            threads=settings.threads,
+            connection_limit=1000 if sys.platform != "win32" else 400,
+            asyncore_use_poll=True,
+            max_request_body_size=2 * largest_body(settings),
+        )
+    except (OSError, ValueError) as error:
+        reason = f"Cannot listen on {settings.host}:{settings.port} ({error}). Choose another with --host or --port."
+        raise InputError(reason) from None
+    port_in_use = getattr(listener, "effective_port", settings.port)
+    print(
+        f"Metapop Dash is at http://{settings.host}:{port_in_use}{settings.url_prefix} (Ctrl+C stops it)",
+        flush=True,
+    )
+    try:
+        listener.run()
+    finally:
+        server.extensions["metapop_dash"].jobs.close()

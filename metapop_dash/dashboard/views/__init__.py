@@ -1,0 +1,55 @@
+"""The views, in the order of their tabs."""
+
+from collections.abc import Callable
+
+from ...language import mark
+from ...model.networks import Lattice
+from ..state import State
+from . import (
+    attractors,
+    bifurcation,
+    convergence,
+    dynamics,
+    equilibrium,
+    extinction,
+    gallery,
+    lyapunov_map,
+    network,
+    verify,
+    whole_network,
+)
+from .base import Page, Plan
+
+TABS: dict[str, tuple[str, Callable[[Page], Plan]]] = {
+    "dynamics": (mark("Space and time"), dynamics.space_and_time),
+    "lattice": (mark("Lattice"), dynamics.lattice),
+    "network": (mark("Network"), network.network),
+    "bifurcation": (mark("Bifurcation"), bifurcation.bifurcation),
+    "map": (mark("Lyapunov map"), lyapunov_map.lyapunov_map),
+    "compare": (mark("Compare"), lyapunov_map.compare),
+    "equilibrium": (mark("Equilibrium"), equilibrium.equilibrium),
+    "spectrum": (mark("Whole network"), whole_network.whole_network),
+    "attractors": (mark("Attractors"), attractors.attractors),
+    "convergence": (mark("Convergence"), convergence.convergence),
+    "extinction": (mark("Extinction"), extinction.extinction),
+}
+VIEWS = TABS | {
+    "gallery": (mark("Gallery"), gallery.figure_gallery),
+    "verify": (mark("Verify"), verify.verify),
+}
+
+
+def tabs_for(state: State) -> list[str]:
+    return [
+        name for name in TABS if name != "lattice" or isinstance(state.scenario.network, Lattice)
+    ]
+
+
+def with_usable_view(state: State) -> State:
+    usable = state.view in tabs_for(state) or state.view in VIEWS.keys() - TABS.keys()
+    return state if usable else state.but(view="dynamics")
+
+
+def planned(state: State) -> tuple[Page, Plan]:
+    page = Page(state)
+    return page, VIEWS[state.view][1](page)

@@ -1,0 +1,257 @@
+"""What a view is: a function that reads its options and says what to compute and how to draw it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, TypeGuard
+
+from ...analysis.request import Request, Span
+from ...errors import InputError
+from ...figures.chart import Chart, Marker, Panel, Rule
+from ...figures.labels import component_names, path_label
+from ...language import tr
+from ...model.networks import Lattice
+from ...model.parameter import Parameter
+from ...model.paths import Target, resolve, targets
+from ...model.scenario import Scenario
+from ..controls import entries, is_fixed, is_tied
+from ..fields import Button, Field, Item, slider_range
+from ..state import Option, State
+
+# By slot: a result, an InputError, or nothing while it is being computed.
+Results = Mapping[str, Any]
+_MOST_GROUPS_ON_AXES = 12
+
+
+@dataclass
+class Drawing:
+    chart: Chart | None
+    remarks: list[Item] = field(default_factory=list)
+
+
+@dataclass
+class Plan:
+    """`saved` are further requests for the downloads. `side` replaces the scenario's controls."""
+
+    wanted: dict[str, list[Request]]
+    draw: Callable[[Results], Drawing]
+    saved: dict[str, Request] = field(default_factory=dict)
+    side: list[Item] | None = None
+
+
+@dataclass(frozen=True)
+class Range:
+    path: str
+    low: float
+    high: float
+
+    def span(self, scenario: Scenario, count: int) -> Span:
+        return Span.of(scenario, self.path, self.low, self.high, count)
+
+
+class Page:
+    """Each method declares one option and returns its value, or its default if that is unusable."""
+
+    def __init__(self, state: State) -> None:
+        self.state, self.scenario = state, state.scenario
+        self.stored = state.options.get(state.view, {})
+        self.items: list[Item] = []
+        self.ranges: dict[str, Range] = {}
+
+    def _option(self, declared: Field) -> Any:
+        with suppress(InputError, KeyError):
+            declared = replace(declared, value=declared.read(self.stored[declared.key]))
+        self.items.append(replace(declared, key=f"option:{declared.key}"))
+        return declared.value
+
+    def choice(
+        self, key: str, label: str, choices: Mapping[str, str], default: str | None = None
+    ) -> str:
+        first = next(iter(choices))
+        return str(
+            self._option(
+                Field(
+                    "choice", key, label, default if default in choices else first, choices=choices
+                )
+            )
+        )
+
+    def switch(self, key: str, label: str) -> bool:
+        return bool(self._option(Field("switch", key, label, False)))
+
+    def number(self, parameter: Parameter, label: str, kind: str = "box", owner: str = "") -> Any:
+        return self._option(
+            Field(
+                kind,
+                parameter.name,
+                label,
+                parameter.initial,
+                tr(parameter.meaning),
+                parameter,
+                owner=owner,
+            )
+        )
+
+    def text(self, key: str, label: str, default: str, meaning: str) -> str:
+        return str(self._option(Field("text", key, label, default, meaning)))
+
+    def component(self) -> int:
+        names = component_names(self.scenario)
+        return (
+            int(
+                self.choice("component", tr("Show"), {str(i): name for i, name in enumerate(names)})
+            )
+            if len(names) > 1
+            else 0
+        )
+
+    def resolution(self, default: int = 128) -> int:
+        sizes = {str(n): f"{n} × {n}" for n in (32, 64, 128, 256, 512)}
+        return int(self.choice("resolution", tr("Points"), sizes, str(default)))
+
+    @cached_property
+    def numbers(self) -> dict[str, Target]:
+        """What an axis can run over: each group's numbers, and those of all groups at once."""
+        scenario, found, shared = self.scenario, {}, {}
+        early = list(scenario.groups)[:_MOST_GROUPS_ON_AXES]
+        for target in targets(scenario):
+            lattice = isinstance(scenario.network, Lattice) and target.keys[0] == "network"
+            if (
+                target.keys[0] == "run"
+                or is_fixed(scenario, target)
+                or lattice
+                or target.held is None
+                or target.group not in (None, *early)
+            ):
+                continue
+            whole_list = [target] * (
+                isinstance(target.held, tuple) and target.keys[2:3] == ("migration",)
+            )
+            for each in whole_list + entries(scenario, target):
+                if each.group is not None and len(scenario.groups) > 1:
+                    shared.setdefault(each.shared_path, []).append(each)
+                if not (is_tied(self.state, each) and len(scenario.groups) > 1):
+                    found[each.path] = each
+        return {
+            path: own[0] for path, own in shared.items() if len(own) > 1 or own[0].path not in found
+        } | found
+
+    def paths(self, section: str) -> list[str]:
+        """The first parameter of that section in each group, or in all of them if it is tied."""
+        firsts: dict[str | None, str] = {}
+        for target in targets(self.scenario):
+            if target.keys[2:3] == (section,):
+                path = (
+                    entries(self.scenario, target)[0].path
+                    if section != "migration"
+                    else target.path
+                )
+                firsts.setdefault(
+                    target.group,
+                    path if path in self.numbers else path.removeprefix(f"{target.group}."),
+                )
+        return [path for path in dict.fromkeys(firsts.values()) if path in self.numbers]
+
+    def usual_paths(self) -> list[str]:
+        """Migration first, then growth, then the start."""
+        moving = self.paths("migration") if self.scenario.sites > 1 else []
+        return [*moving, *self.paths("local"), *self.paths("start")]
+
+    def axis(
+        self,
+        name: str,
+        defaults: list[str],
+        keep: Callable[[Target], bool] = lambda t: t.keys[0] != "noise",
+    ) -> Range:
+        taken = [other.path for other in self.ranges.values()]
+        choices = {
+            path: path_label(self.scenario, path)
+            for path, target in self.numbers.items()
+            if keep(target)
+        }
+        default = next(
+            (path for path in [*defaults, *choices] if path in choices and path not in taken), None
+        )
+        stored = str(self.stored.get(name))
+        if stored not in choices and stored.partition(".")[2] in choices:
+            self.stored = {**self.stored, name: stored.partition(".")[2]}
+        elif name in self.stored and stored not in choices:
+            self.stored = {
+                k: v
+                for k, v in self.stored.items()
+                if k not in (name, f"{name}_low", f"{name}_high")
+            }
+        label = tr("Across") if name == "x" else tr("Up")
+        target = self.numbers[path := self.choice(name, label, choices, default)]
+        low, high = slider_range(target.parameter, target.value)
+        low = max(low, 2) if target.keys[2:] == ("size",) else low
+        ends = [
+            self.number(
+                replace(target.parameter, name=f"{name}_{end}", initial=initial, meaning=""),
+                word,
+                owner=label,
+            )
+            for end, initial, word in (("low", low, tr("from")), ("high", high, tr("to")))
+        ]
+        self.ranges[name] = Range(path, *(sorted(ends) if ends[0] != ends[1] else (low, high)))
+        return self.ranges[name]
+
+    def standing(self, path: str) -> float | None:
+        """Where the controls stand on an axis, unless the numbers it sets differ."""
+        found = resolve(self.scenario, path)
+        values = {
+            v
+            for t in found
+            for v in (t.held if isinstance(t.held, tuple) and not t.index else (t.value,))
+        }
+        return values.pop() if len(values) == 1 else None
+
+    def marked(self, panel: Panel) -> Panel:
+        x, y = (self.standing(axis.path) if axis.path else None for axis in (panel.x, panel.y))
+        if x is not None and y is not None:
+            panel.layers.append(Marker(x, y))
+        elif x is not None and panel.y.path is None:
+            panel.layers.append(Rule(x=x, colour="ink", dashed=False))
+        return panel
+
+    def button(self, key: str, label: str) -> None:
+        self.items.append(Button(key, label))
+
+
+def sharpening(
+    function: Callable[..., Any],
+    scenario: Scenario,
+    ranges: Mapping[str, Range],
+    count: int,
+    coarsest: int = 32,
+    **options: Option,
+) -> list[Request]:
+    """The same request at rising resolutions. The previews add at most a tenth to a map's work."""
+    step = 4 if len(ranges) > 1 else 8
+    counts = (
+        [count]
+        if count <= coarsest
+        else [coarsest, *[count // step] * (count // step > coarsest), count]
+    )
+    spans = ({name: own.span(scenario, n) for name, own in ranges.items()} for n in counts)
+    return [Request.over(function, scenario, **axes, **options) for axes in spans]
+
+
+def ready(result: Any) -> TypeGuard[Any]:
+    return result is not None and not isinstance(result, InputError)
+
+
+def _excuse(result: Any, title: str = "") -> Panel:
+    return Panel(title, note=str(result or tr("Computing…")))
+
+
+def panel_for(result: Any, title: str, draw: Callable[[Any], Panel]) -> Panel:
+    """The drawn result, or a panel that says why there is none."""
+    return draw(result) if ready(result) else _excuse(result, title)
+
+
+def without_result(result: Any) -> Drawing:
+    return Drawing(Chart.grid([_excuse(result)]))

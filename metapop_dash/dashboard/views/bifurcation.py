@@ -1,0 +1,84 @@
+"""The bifurcation diagram, with L⊥ and L∥ of the same orbits beneath it."""
+
+from ...analysis.bifurcation import bifurcation as analysis
+from ...analysis.cost import densities
+from ...figures.chart import Chart
+from ...figures.standard import number_panels
+from ...figures.sweeps import diagram
+from ...language import tr
+from ...model.synchrony import can_synchronize
+from ...model.wiring import wiring_of
+from .base import Drawing, Page, Plan, Results, ready, sharpening, without_result
+
+_MOST_NUMBERS = 1_500_000
+
+
+def growth_first(page: Page) -> list[str]:
+    """The growth rate of all groups at once where they share it."""
+    own = page.paths("local")
+    shared = [
+        path
+        for path in (p.partition(".")[2] for p in own[:1])
+        if path in page.numbers and page.standing(path) is not None
+    ]
+    return [*shared, *own]
+
+
+def bifurcation(page: Page) -> Plan:
+    scenario, component = page.scenario, page.component()
+    page.axis("x", growth_first(page))
+    modes = {
+        "fixed": tr("Fixed start"),
+        "many": tr("Many starts"),
+        "up": tr("Continue upward"),
+        "down": tr("Continue downward"),
+        "both": tr("Continue up and down"),
+    }
+    mode, group = page.choice("mode", tr("Starts"), modes), None
+    if len(scenario.groups) > 1:
+        groups = {"all": tr("All groups")} | {f"group:{name}": name for name in scenario.groups}
+        group = page.choice("group", tr("Groups"), groups).partition(":")[2] or None
+    whole = (
+        page.switch("network", tr("Whole network"))
+        if scenario.sites > len(scenario.groups)
+        else False
+    )
+    ends = [page.stored.get(f"density_{end}") for end in ("low", "high")]
+    heights = (
+        (float(ends[0]), float(ends[1]))
+        if all(isinstance(end, int | float) for end in ends) and ends[0] < ends[1]
+        else None
+    )  # type: ignore[arg-type,operator]
+    width = densities(scenario, whole or not can_synchronize(wiring_of(scenario)))
+    count = 100 if width > 1000 else 640 if mode in ("fixed", "many") else 320
+    keep = max(2, min(500, _MOST_NUMBERS // (count * width * {"many": 8, "both": 2}.get(mode, 1))))
+    stages = sharpening(
+        analysis,
+        scenario,
+        page.ranges,
+        count,
+        80 if count > 320 else 40,
+        mode=mode,
+        network=whole,
+        keep=keep,
+        numbers=True,
+    )
+
+    def draw(results: Results) -> Drawing:
+        if not ready(result := results.get("bifurcation")):
+            return without_result(result)
+        panels = [
+            diagram(scenario, result, component, group, heights),
+            *number_panels(scenario, result),
+        ]
+        sizes = {1: [1.0], 2: [2, 1.1], 3: [2.6, 1, 1.35]}[len(panels)]
+        return Drawing(
+            Chart(
+                list(map(page.marked, panels)),
+                [[i] for i in range(len(panels))],
+                sizes,
+                shared_x=True,
+            )
+        )
+
+    return Plan({"bifurcation": stages}, draw)

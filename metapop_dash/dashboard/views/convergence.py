@@ -1,0 +1,36 @@
+"""How far the verdict can be trusted."""
+
+from ...analysis.convergence import convergence as analysis
+from ...analysis.convergence import departure
+from ...analysis.request import Request
+from ...figures import evidence
+from ...figures.chart import Chart
+from ...language import tr
+from .base import Drawing, Page, Plan, Results, panel_for
+from .dynamics import shown_run
+
+
+def convergence(page: Page) -> Plan:
+    scenario = page.scenario
+    page.button("longer", tr("Run 10× longer"))
+
+    def draw(results: Results) -> Drawing:
+        estimate = panel_for(
+            results.get("convergence"),
+            tr("Running estimate, with two standard errors"),
+            evidence.running_estimate,
+        )
+        distance = panel_for(
+            results.get("departure"),
+            tr("Distance of the whole network from its clusters"),
+            evidence.departure,
+        )
+        return Drawing(Chart.grid([estimate, distance], columns=1))
+
+    # The simulation is not drawn, but it is what notices a lock into synchrony by rounding.
+    wanted = {
+        "convergence": Request(analysis, scenario),
+        "departure": Request(departure, scenario),
+        "simulate": shown_run(scenario),
+    }
+    return Plan({slot: [request] for slot, request in wanted.items()}, draw)

@@ -1,0 +1,70 @@
+"""The network, its clusters, and the migration law."""
+
+from ...analysis.network import clusters, connectivity
+from ...analysis.request import Request
+from ...figures import networks
+from ...figures.chart import Chart
+from ...language import tr
+from ...model.scenario import Scenario
+from ..fields import Button, Item, Row, Text
+from .base import Drawing, Page, Plan, Results, ready
+from .dynamics import shown_run
+
+
+def cluster_remarks(scenario: Scenario, found: list[list[int]]) -> list[Item]:
+    if len(found) == len(scenario.groups):
+        return [Text(tr("Each group can stay in step on this network."), "remark")]
+    together = [sites for sites in found if len(sites) > 1]
+    if not together:
+        return [
+            Text(
+                tr(
+                    "This network supports no exact clusters: no two sites of a group receive the same totals. The whole-network view measures how far they move together."
+                ),
+                "remark",
+            )
+        ]
+    listed = " ".join(
+        "{" + ", ".join(map(str, sites[:8])) + ", …" * (len(sites) > 8) + "}"
+        for sites in together[:4]
+    )
+    about = tr(
+        "The groups split into {count} clusters that can stay in step, such as {sites}.",
+        count=len(found),
+        sites=listed,
+    )
+    offer = [Button("adopt", tr("Use these clusters as groups"))] * (
+        scenario.network.kind != "two_scale"
+    )
+    return [Row([Text(about, "remark"), *offer])]
+
+
+def network(page: Page) -> Plan:
+    scenario, component = page.scenario, page.component()
+    by_density = (
+        page.choice(
+            "colour", tr("Colour"), {"cluster": tr("By cluster"), "density": tr("By density")}
+        )
+        == "density"
+    )
+    wanted = {"clusters": [Request(clusters, scenario)]} | (
+        {"simulate": [shown_run(scenario)]} if by_density else {}
+    )
+
+    def draw(results: Results) -> Drawing:
+        found, run = results.get("clusters"), results.get("simulate")
+        density = run["density"].values[-1, :, component] if ready(run) else None
+        panels = [
+            networks.connectivity(scenario, component),
+            networks.picture(scenario, found if ready(found) else None, density, component),
+            networks.laws(scenario, component),
+        ]
+        remarks = cluster_remarks(scenario, found) if ready(found) else []
+        problems = [
+            Text(str(result), "remark")
+            for result in (found, run)
+            if result is not None and not ready(result)
+        ]
+        return Drawing(Chart(panels, [[0, 1], [0, 2]], [3, 2]), [*remarks, *problems])
+
+    return Plan(wanted, draw, saved={"connectivity": Request(connectivity, scenario)})
