@@ -183,5 +183,12 @@ def bifurcation(
         **site_coordinates(largest, network),
     }
     return dataset(
-        scenario, "bifurcation", variables, coords, notices, x=x[0], mode=mode, network=int(network)
+        scenario,
+        "bifurcation",
+        variables,
+        coords,
+        notices,
+        x=x[0],
+        start_mode=mode,
+        network=int(network),
     )

@@ -58,7 +58,8 @@ def convergence(scenario: Scenario, *, engine: str = "numba") -> xr.Dataset:
             )
         )
     exponents, errors = np.moveaxis(np.array(estimates), 0, -1)
-    blocks, variables = np.arange(len(exponents)), {}
+    blocks = np.arange(len(exponents))
+    variables: dict[str, tuple[str, np.ndarray]] = {}
     for name, among in (("transverse", blocks[1:]), ("parallel", blocks[:1])):
         value, error = largest_number(exponents, errors, among)
         variables |= {name: ("step", value), f"{name}_error": ("step", error)}

@@ -135,7 +135,7 @@ def _slopes(scenario: Scenario, state: Floats) -> tuple[Floats, Floats]:
 
 def _mode_list(scenario: Scenario, blocks: list[Complexes]) -> list[ModeGrowth]:
     modes, names = synchrony(scenario).modes, list(scenario.groups)
-    across = (
+    across: list[tuple[str | None, complex | None, int]] = (
         [(None, None, 1)]
         if modes is None
         else [
@@ -143,11 +143,12 @@ def _mode_list(scenario: Scenario, blocks: list[Complexes]) -> list[ModeGrowth]:
             for m in modes
         ]
     )
+    across.insert(0, (None, None, 1))
     return [
         ModeGrowth(
             "transverse" if i else "parallel", *about, block[0].tolist(), float(abs(block[0, 0]))
         )
-        for i, (about, block) in enumerate(zip([(None, None, 1), *across], blocks, strict=True))
+        for i, (about, block) in enumerate(zip(across, blocks, strict=True))
     ]
 
 

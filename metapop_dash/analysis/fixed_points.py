@@ -19,7 +19,7 @@ FAILED, EMPTY, _PARTIAL, _FULL = range(4)
 
 def _solve(matrices: Floats, right: Floats) -> Floats:
     """Least squares where a matrix is singular, and no step where it is not finite."""
-    usable = np.isfinite(matrices).all(axis=(1, 2)) & np.isfinite(right).all(axis=1)
+    usable = np.asarray(np.isfinite(matrices).all(axis=(1, 2)) & np.isfinite(right).all(axis=1))
     regular = usable & (np.linalg.slogdet(np.where(usable[:, None, None], matrices, 0))[0] != 0)
     steps, singular = np.zeros((*right.shape, 1)), usable & ~regular
     steps[regular] = np.linalg.solve(matrices[regular], right[regular, :, None])
@@ -75,6 +75,10 @@ def _graded(engine: Engine, batch: Batch, state: Floats, signed: Bools) -> tuple
     fixed = (
         np.abs(engine.advance(batch, state, 1) - state) <= 1e-9 * np.abs(state) + 1e-15 * scale
     ).all(axis=(0, 1))
+    # Far enough out, rounding hides a steady drift. A true fixed point has moving neighbours.
+    size = np.abs(state).max(axis=(0, 1))
+    moving = np.abs(engine.advance(batch, 2 * state, 1) - 2 * state).max(axis=(0, 1)) > 1e-6 * size
+    fixed &= (size <= 1e6 * np.maximum(scale, 1)) | moving
     allowed = fixed & (signed | (state >= 0).all(axis=(0, 1)))
     full = ((state != 0) | (batch.start == 0)).all(axis=(0, 1))
     grade = np.where(state.any(axis=(0, 1)), np.where(full, _FULL, _PARTIAL), EMPTY)
@@ -85,7 +89,7 @@ def _graded(engine: Engine, batch: Batch, state: Floats, signed: Bools) -> tuple
 def find_fixed_points(engine: Engine, batch: Batch, typed: bool) -> tuple[Floats, Ints]:
     """The best fixed point found from the start, or else from where its orbit goes, and its grade."""
     best, grade = np.full(batch.start.shape, np.nan), np.full(batch.points, FAILED)
-    signed = typed & (batch.start < 0).any(axis=(0, 1))
+    signed = np.asarray(typed & (batch.start < 0).any(axis=(0, 1)))
 
     def attempts() -> Iterator[tuple[Floats, bool]]:
         yield batch.start, False

@@ -19,7 +19,7 @@ from ..engine.orbits import LONGEST_PERIOD, Orbit, cycle_at, recorded, run_for, 
 MOST_ATTRACTORS = 40
 UNSORTED = -1
 # Radii are shares of the box of starts.
-_CYCLE_RADIUS, _APPROACH_RADIUS = 1e-6, 1e-3
+_CYCLE_RADIUS, _APPROACH_RADIUS, _SMALL = 1e-6, 1e-3, 0.05
 _CLOUD, _HELD_OUT = 30_000, 2_000
 _EXTENSIONS = (10_000, 30_000, 100_000)
 
@@ -122,6 +122,8 @@ class Sorter:
                 waiting[0],
                 _Shape(tree, max(2 * np.quantile(tree.query(later)[0], 0.99), 3 * drift), 0),
             )
+            if np.ptp(later, axis=0).max() < 0.8 * np.ptp(cloud[:_HELD_OUT], axis=0).max() < _SMALL:
+                self._absorb_cycles(len(self.starts) - 1)
         self._claim_all()
         if len(waiting := self._waiting()):
             # Orbits in a rarely visited corner get another chance a little later.
@@ -129,6 +131,13 @@ class Sorter:
                 self.engine, self._copies(len(waiting)), self.orbit.state[..., waiting], 53
             )
             self._claim_all()
+
+    def _absorb_cycles(self, label: int) -> None:
+        """Starts right beside a neutral cycle move so slowly that they pass for cycles."""
+        for other, shape in list(self._shapes.items()):
+            if shape.period and self._shapes[label].holds(shape.tree.data).all():
+                self.label[self.label == other] = label
+                del self._shapes[other]
 
     def _claim_all(self) -> None:
         for label in self._shapes:

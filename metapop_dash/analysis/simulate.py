@@ -46,7 +46,7 @@ def distance_from_clusters(density: Floats, group_of: Ints) -> Floats:
         # Measured from one site first, so that equal sites give exactly 0.
         own = own - own[:, :1]
         total += ((own - own.mean(axis=1, keepdims=True)) ** 2).sum(axis=(1, 2))
-    return np.sqrt(total / density[0].size)
+    return np.asarray(np.sqrt(total / density[0].size))
 
 
 def _lock_notices(scenario: Scenario, density: Floats, engine: str) -> list[str]:

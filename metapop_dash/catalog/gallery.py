@@ -57,7 +57,11 @@ def _requests(spec: Spec, resolution: int) -> Iterator[Request]:
     for variant in variants(spec):
         scenario, draw = scenario_of(variant), spec["draw"]
         count = resolution * (1 if "y" in spec else _ALONG)
-        axes = {name: Span.of(scenario, *spec[name], count) for name in "xy" if name in spec}
+        axes = {
+            name: Span.of(scenario, spec[name][0], spec[name][1], spec[name][2], count)
+            for name in "xy"
+            if name in spec
+        }
         if draw in ("spacetime", "series", "portrait"):
             yield Request(simulate, scenario)
         elif draw in ("plane", "modes", "circle"):
@@ -73,7 +77,8 @@ def _requests(spec: Spec, resolution: int) -> Iterator[Request]:
 
 
 def _panel(spec: Spec, results: list[Any]) -> Panel:
-    scenario, first = scenario_of(variants(spec)[0]), results[0] if results else None
+    scenario = scenario_of(variants(spec)[0])
+    first: Any = results[0] if results else None
     named = [
         (style.group_colour(i), phrase(v.get("label", ""))) for i, v in enumerate(variants(spec))
     ]

@@ -51,7 +51,8 @@ class Verification:
 
 
 def _number(result: Lyapunov, name: str) -> float:
-    return float(getattr(result, name) if name in _SYMBOLS else (result.by_group or {})[name])
+    value: Any = getattr(result, name) if name in _SYMBOLS else (result.by_group or {})[name]
+    return float(value)
 
 
 def _scatter(scenario: Scenario, name: str) -> float:
@@ -112,7 +113,9 @@ def _theorem_share(scenario: Scenario, spec: Spec, axes: dict[str, Any]) -> floa
     """Among the points of a grid at which the theorem applies, the share with a stable equilibrium."""
     (x, across), (y, up) = axes.values()
     found = (equilibrium(scenario.with_values({x: a, y: b})) for a in across for b in up)
-    return float(np.mean([result.stable for result in found if result.theorem == spec["theorem"]]))
+    return float(
+        np.mean([bool(result.stable) for result in found if result.theorem == spec["theorem"]])
+    )
 
 
 def _measure(spec: Spec) -> float:
@@ -168,7 +171,8 @@ def _conclusion_check(spec: Spec) -> Check:
 
 def verify() -> Verification:
     """Recompute every printed value and conclusion. No number here is stored."""
-    printed, checks, report = data("printed"), [], supervisor().progress
+    printed, report = data("printed"), supervisor().progress
+    checks: list[Check] = []
     specs = [*printed["value"], *printed["conclusion"]]
     for done, spec in enumerate(specs, 1):
         with supervised(progress=lambda share: None):

@@ -49,7 +49,7 @@ def card(state: State) -> list[Item]:
     moves = [Button("step", tr("Back"), "-1")] * (place.step > 0)
     if place.answer is None:
         answers = [Button("answer", phrase(text), str(i)) for i, text in enumerate(spec["choices"])]
-        asked = [
+        asked: list[Item] = [
             Text(tr(spec["text"]), "remark"),
             Text(tr(spec["question"]), "question"),
             Row(answers),

@@ -36,7 +36,7 @@ def create_app(settings: Settings | None = None) -> Dash:
     server.extensions["metapop_dash"] = backend = Backend(settings, Cache(server, config=disk))
     app = Dash(
         __name__,
-        server=server,
+        server=server,  # type: ignore[arg-type]
         title="Metapop Dash",
         update_title="",
         assets_folder=str(_assets()),

@@ -31,8 +31,8 @@ class Place(BaseModel):
 
     model_config = ConfigDict(frozen=True)
     name: str
-    step: int = Field(0, ge=0)
-    answer: int | None = Field(None, ge=0)
+    step: int = Field(default=0, ge=0)
+    answer: int | None = Field(default=None, ge=0)
 
 
 class State(BaseModel):

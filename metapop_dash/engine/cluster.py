@@ -35,7 +35,7 @@ def _connect(address: str) -> Any:
         raise SchedulerError(reason, "scheduler") from None
     try:
         # An empty address would quietly start a local cluster.
-        return Client(address or "none://", timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+        return Client(address or "none://", timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError):
         reason = tr(
             "No Dask scheduler answers at {address}. Start one with `dask scheduler`, or check the address.",

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -84,9 +85,7 @@ def _plan(layout: Layout) -> _Plan:
         addresses = np.array([(c.values, c.with_jacobian) for c in compiled])[group_of]
         # Neighbouring sites with the same equations are one call.
         edges = np.r_[0, np.flatnonzero(np.diff(addresses[:, 0])) + 1, len(group_of)]
-        calls += [
-            (*addresses[a], a, b - a, len(rows)) for a, b in zip(edges, edges[1:], strict=False)
-        ]
+        calls += [(*addresses[a], a, b - a, len(rows)) for a, b in pairwise(edges)]
         width = max(len(rule.rows) for rule in rules)
         padded = np.array([rule.rows + (0,) * (width - len(rule.rows)) for rule in rules], np.int64)
         rows = np.vstack([rows, padded[group_of].T])

@@ -47,7 +47,7 @@ def cycle_matrices(
 
 def eigenvalues(matrices: Floats) -> Complexes:
     """Largest modulus first; NaN for a matrix that is not finite."""
-    finite = np.isfinite(matrices).all(axis=(-2, -1))
+    finite = np.asarray(np.isfinite(matrices).all(axis=(-2, -1)))
     safe = np.where(finite[..., None, None], matrices, 0)
     values = (safe[..., 0] if safe.shape[-1] == 1 else np.linalg.eigvals(safe)).astype(complex)
     values[~finite] = np.nan

@@ -30,8 +30,12 @@ def _archive() -> Path:
     digest = hashlib.sha256(
         f"{sys.version} {numba.__version__} {llvm.get_host_cpu_name()} {here}".encode()
     )
-    for name in ("kernels.py", "interface.py", "formula_compiler.py"):
-        digest.update((here / name).read_bytes())
+    for path in [
+        *sorted(here.glob("kernels/*.py")),
+        here / "interface.py",
+        here / "formula_compiler.py",
+    ]:
+        digest.update(path.read_bytes())
     return cache_folder() / "kernels" / f"{digest.hexdigest()[:24]}.zip"
 
 

@@ -100,33 +100,41 @@ class VectorMath:
             terms, x = paired + terms[2 * len(paired) :], self.builder.fmul(x, x)
         return terms[0]
 
-    def _reduced(self, x: Value) -> tuple[Value, Value, Value]:
-        """q, s and t with e^x = (1 + q)·s·t. Two powers of 2 let it overflow and underflow."""
+    def _reduced(self, x: Value) -> tuple[Value, Value, Value, Value]:
+        """r, its rounding error, s and t, with e^x = e^r·s·t.
+
+        Two powers of 2 let the product overflow and underflow as it should.
+        """
         b, number = self.builder, self.number
         x = b.select(self._is(x, ">", 710), number(710), x)
         x = b.select(self._is(x, "<", -746), number(-746), x)
         rounded = self._fma(x, number(1 / math.log(2)), number(_ROUNDER))
         k = b.fsub(rounded, number(_ROUNDER))
-        r = self._fma(k, number(-_LN2_LOW), self._fma(k, number(-_LN2_HIGH), x))
-        q = self._fma(b.fmul(r, r), self._polynomial(r, _EXP_SERIES), r)
+        exact = self._fma(k, number(-_LN2_HIGH), x)
+        r = self._fma(k, number(-_LN2_LOW), exact)
+        lost = self._fma(k, number(-_LN2_LOW), b.fsub(exact, r))
         bits = b.bitcast(rounded, self.integers)
         half = b.lshr(bits, self._whole(1))
         s, t = (
             b.bitcast(b.shl(part, self._whole(52)), self.floats)
             for part in (half, b.sub(bits, half))
         )
-        return q, s, t
+        return r, lost, s, t
+
+    def _series(self, r: Value, first: Value) -> Value:
+        """first + e^r − 1 − r."""
+        return self._fma(self.builder.fmul(r, r), self._polynomial(r, _EXP_SERIES), first)
 
     def exp(self, x: Value) -> Value:
-        q, s, t = self._reduced(x)
-        return self.builder.fmul(self._fma(q, s, s), t)
+        r, _, s, t = self._reduced(x)
+        return self.builder.fmul(self._fma(self._series(r, r), s, s), t)
 
     def expm1(self, x: Value) -> Value:
         b = self.builder
-        q, s, t = self._reduced(x)
-        scale = b.fmul(s, t)
-        moderate = self._fma(q, scale, b.fsub(scale, self.number(1)))
-        return b.select(self._is(x, ">", 40), b.fmul(self._fma(q, s, s), t), moderate)
+        r, lost, s, t = self._reduced(x)
+        scale, tail = b.fmul(s, t), self._series(r, lost)
+        moderate = self._fma(tail, scale, self._fma(r, scale, b.fsub(scale, self.number(1))))
+        return b.select(self._is(x, ">", 40), b.fmul(self._fma(b.fadd(r, tail), s, s), t), moderate)
 
     def log(self, x: Value) -> Value:
         """x = 2^k·(1 + f) with 1 + f within √2 of 1, and log(1 + f) = 2·atanh(f/(2 + f))."""

@@ -1,6 +1,7 @@
 """Panels of a simulation."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import xarray as xr
@@ -29,7 +30,7 @@ def site_axis(scenario: Scenario, by_copy: bool = False) -> tuple[np.ndarray, Ax
     if by_copy and isinstance(scenario.network, TwoScale):
         order = np.arange(sites).reshape(len(names), -1).T.ravel()
         edges = np.arange(len(names), sites, len(names)) + 0.5
-        ticks = {
+        ticks: dict[float, str] | None = {
             i + 1.0: f"{i // len(names) + 1} · {names[i % len(names)]}"
             for i in range(0, sites, -(-sites // 20))
         }
@@ -45,7 +46,7 @@ def site_axis(scenario: Scenario, by_copy: bool = False) -> tuple[np.ndarray, Ax
         ticks = {
             (a + b) / 2: f"{names[group_of[int(a)]][:12]}: "
             + (f"{a + 0.5:.0f}–{b - 0.5:.0f}" if b - a > 1 else f"{b - 0.5:.0f}")
-            for a, b in zip(ends, ends[1:], strict=False)
+            for a, b in pairwise(ends)
         }
     elif sites < 8:
         ticks = {float(i): str(i) for i in range(1, sites + 1)}

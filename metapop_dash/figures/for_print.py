@@ -54,7 +54,7 @@ def _cell_edges(centres: np.ndarray) -> np.ndarray:
     if not np.ptp(centres):
         return np.asarray(centres[0] + np.linspace(-0.5, 0.5, len(centres) + 1))
     middles = (centres[1:] + centres[:-1]) / 2
-    return np.r_[2 * centres[0] - middles[0], middles, 2 * centres[-1] - middles[-1]]
+    return np.concatenate([[2 * centres[0] - middles[0]], middles, [2 * centres[-1] - middles[-1]]])
 
 
 def _draw(axes: Axes, layer: Layer) -> Any:
@@ -113,11 +113,11 @@ def _draw(axes: Axes, layer: Layer) -> Any:
         case Rule():
             across = axes.axhline if layer.x is None else axes.axvline
             across(
-                layer.y if layer.x is None else layer.x,
+                layer.x or layer.y or 0,
                 color=_colour(layer.colour),
                 linewidth=0.8,
                 linestyle=":" if layer.dashed else "-",
-            )  # type: ignore[arg-type]
+            )
         case Marker():
             axes.plot(
                 layer.x, layer.y, "o", color="white", markeredgecolor="black", markeredgewidth=1.5

@@ -1,6 +1,7 @@
 """Panels of the network and the migration law."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -62,7 +63,8 @@ def _positions(scenario: Scenario, colours: Ints) -> Floats:
     network = scenario.network
     if isinstance(network, Landscape) and network.coordinates:
         points = np.array(network.coordinates)
-        return points * [np.cos(np.radians(points[:, 1].mean())) if network.geographic else 1, 1]
+        points[:, 0] *= np.cos(np.radians(points[:, 1].mean())) if network.geographic else 1
+        return points
     if isinstance(network, Landscape) and 2 < scenario.sites <= 2 * _MOST_DENSE:
         # Classical scaling recovers a map from its distances.
         squares = np.array(network.distances) ** 2
@@ -89,8 +91,8 @@ def _link_lines(scenario: Scenario, points: Floats) -> list[Layer]:
         or (pooled and scenario.sites > _MOST_DENSE)
     ):
         return []
-    total = sum(links.direct + links.spread @ links.gather for links in matrices)
-    entries = sparse.triu(total + total.T, 1, format="coo")  # type: ignore[attr-defined]
+    total: Any = sum(links.direct + links.spread @ links.gather for links in matrices)
+    entries = sparse.triu(total + total.T, 1, format="coo")
     strongest = np.argsort(-entries.data, kind="stable")[:_MOST_DRAWN_LINKS]
     strongest = strongest[entries.data[strongest] > max(1e-12, 0.02 * entries.data.max(initial=0))]
     ends = np.stack(
@@ -102,10 +104,17 @@ def _link_lines(scenario: Scenario, points: Floats) -> list[Layer]:
         axis=1,
     )
     return (
-        [Line(*ends.reshape(-1, 2).T, "muted", width=0.25 if len(strongest) > 200 else 0.8)]
+        [
+            Line(
+                ends[..., 0].ravel(),
+                ends[..., 1].ravel(),
+                "muted",
+                width=0.25 if len(strongest) > 200 else 0.8,
+            )
+        ]
         if len(strongest)
         else []
-    )  # type: ignore[call-arg]
+    )
 
 
 def picture(

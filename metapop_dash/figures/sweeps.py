@@ -76,7 +76,8 @@ def diagram(
     chosen = density[..., np.isin(owners, list(shown))]
     finite = chosen[np.isfinite(chosen) & (np.abs(chosen) < 1e12)]
     heights = heights or style.span(np.append(finite, 0), 0.03)
-    weight, mixed, clear = 1e-9, np.zeros((_PIXEL_ROWS, len(order), 3)), 1.0
+    mixed, clear = np.zeros((_PIXEL_ROWS, len(order), 3)), np.ones((_PIXEL_ROWS, len(order), 1))
+    weight = 1e-9 * clear
     for name, index in shown.items():
         shade = _shade(density[..., owners == name].reshape(len(order), -1), heights, thickness)[
             ..., None
@@ -85,19 +86,15 @@ def diagram(
             mixed + shade * style.channels(style.group_colour(index)),
             weight + shade,
             clear * (1 - shade),
-        )  # type: ignore[assignment]
-    pixels = (
-        np.concatenate([mixed / weight, 255 * (1 - np.asarray(clear))], axis=-1)
-        .round()
-        .astype(np.uint8)
-    )
+        )
+    pixels = np.concatenate([mixed / weight, 255 * (1 - clear)], axis=-1).round().astype(np.uint8)
     x = parameter_axis(scenario, result)
     keys = [
         Dots([np.nan], [np.nan], style.group_colour(i), name, 9)
         for name, i in shown.items()
         if 1 < len(shown) <= 8
     ]
-    title = tr(_MODES[result.attrs["mode"]]) + (
+    title = tr(_MODES[result.attrs["start_mode"]]) + (
         f" ({tr('whole network')})" if result.attrs["network"] else ""
     )
     return Panel(

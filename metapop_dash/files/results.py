@@ -144,7 +144,7 @@ def _csv_bytes(data: xr.Dataset) -> bytes:
     if data.attrs["analysis"] == "network":
         table = table.rename(columns={"matrix": "share"})[["from", "to", "share"]]
     head = "".join(_remark(name, value) for name, value in remarks.items())
-    return (head + table.to_csv(index=False, lineterminator="\n")).encode()
+    return (head + str(table.to_csv(index=False, lineterminator="\n"))).encode()
 
 
 def provenance(data: xr.Dataset) -> str:

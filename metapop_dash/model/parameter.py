@@ -2,8 +2,9 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Real
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -23,7 +24,7 @@ def read_number(text: str) -> float:
     return float(cleaned.replace(",", "."))
 
 
-def is_list(value: object) -> bool:
+def is_list(value: object) -> TypeGuard[Sequence[Any]]:
     return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
 
 
@@ -56,7 +57,7 @@ class Parameter:
     def check(self, value: object, field: str = "") -> float:
         if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
             value = value.item()
-        if isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e308:
+        if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e308:
             number = float(value)
             in_range = self.minimum <= number <= self.maximum and (number > 0 or not self.positive)
             if in_range and not self.whole:
@@ -72,7 +73,7 @@ class Parameter:
             raise InputError(
                 tr("Must be a list of numbers, not {value}.", value=brief(values)), field
             )
-        return tuple(self.check(v, f"{field}[{i}]") for i, v in enumerate(values))  # type: ignore[arg-type]
+        return tuple(self.check(v, f"{field}[{i}]") for i, v in enumerate(values))
 
     def check_one_or_list(self, value: object, field: str = "") -> float | tuple[float, ...]:
         return self.check_list(value, field) if is_list(value) else self.check(value, field)

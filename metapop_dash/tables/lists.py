@@ -134,7 +134,8 @@ def read_edges(sheet: Sheet, distances: bool) -> Table | None:
     labels = list(dict.fromkeys(row.cells[end] for end in (source, target) for row in rows))
     if all(map(_WHOLE.fullmatch, labels)):
         labels.sort(key=int)
-    index, lines, shares = {label: i for i, label in enumerate(labels)}, {}, []
+    index, shares = {label: i for i, label in enumerate(labels)}, []
+    lines: dict[tuple[int, int], int] = {}
     for row in rows:
         for end in (source, target):
             if not row.cells[end]:

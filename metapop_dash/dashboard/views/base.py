@@ -115,7 +115,8 @@ class Page:
     @cached_property
     def numbers(self) -> dict[str, Target]:
         """What an axis can run over: each group's numbers, and those of all groups at once."""
-        scenario, found, shared = self.scenario, {}, {}
+        scenario, found = self.scenario, {}
+        shared: dict[str, list[Target]] = {}
         early = list(scenario.groups)[:_MOST_GROUPS_ON_AXES]
         for target in targets(scenario):
             lattice = isinstance(scenario.network, Lattice) and target.keys[0] == "network"

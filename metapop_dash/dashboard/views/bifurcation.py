@@ -43,12 +43,10 @@ def bifurcation(page: Page) -> Plan:
         if scenario.sites > len(scenario.groups)
         else False
     )
-    ends = [page.stored.get(f"density_{end}") for end in ("low", "high")]
-    heights = (
-        (float(ends[0]), float(ends[1]))
-        if all(isinstance(end, int | float) for end in ends) and ends[0] < ends[1]
-        else None
-    )  # type: ignore[arg-type,operator]
+    low, high = (page.stored.get(f"density_{end}") for end in ("low", "high"))
+    heights = None
+    if isinstance(low, int | float) and isinstance(high, int | float) and low < high:
+        heights = low, high
     width = densities(scenario, whole or not can_synchronize(wiring_of(scenario)))
     count = 100 if width > 1000 else 640 if mode in ("fixed", "many") else 320
     keep = max(2, min(500, _MOST_NUMBERS // (count * width * {"many": 8, "both": 2}.get(mode, 1))))

@@ -6,6 +6,6 @@ from .measured import Landscape, Matrix
 from .regular import Lattice
 from .two_scale import TwoScale
 
-KINDS = {**SINGLE_SCALE, "two_scale": TwoScale}
+KINDS: dict[str, type[Network]] = {**SINGLE_SCALE, "two_scale": TwoScale}
 
 __all__ = ["KINDS", "Landscape", "Lattice", "Matrix", "Network", "TwoScale", "parse_network"]

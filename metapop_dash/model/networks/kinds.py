@@ -21,7 +21,7 @@ SINGLE_SCALE: Mapping[str, type[Network]] = {
 
 
 def parse_network(value: object, kinds: Mapping[str, type[Network]]) -> Network:
-    if isinstance(value, tuple(kinds.values())):
+    if isinstance(value, Network) and value.kind in kinds:
         return value
     data = table(value)
     return kinds[choice(data.get("kind"), kinds, "kind")].model_validate(data)

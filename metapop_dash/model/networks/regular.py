@@ -106,7 +106,10 @@ class Half(Network):
 
     def eigenvalues(self, sizes: Sizes) -> list[Complexes]:
         rest = 0.5 / (sum(sizes) - 2)
-        return [(0.5 - rest) * np.exp(2j * np.pi * np.arange(1, k) / k) - rest for k in sizes]
+        return [
+            np.asarray((0.5 - rest) * np.exp(2j * np.pi * np.arange(1, k) / k) - rest, complex)
+            for k in sizes
+        ]
 
 
 class Ring(Network):

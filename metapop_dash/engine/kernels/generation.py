@@ -1,0 +1,106 @@
+"""One generation of a block of points."""
+
+from typing import Any
+
+import numpy as np
+
+from .primitives import Array, allocating, call, helper, inlined
+
+
+@inlined
+def _run_phase(
+    model: Any,
+    phase: int,
+    slopes: int,
+    source: Array,
+    parameters: Array,
+    target: Array,
+    jacobian: Array,
+) -> None:
+    calls, phases = model[0], model[1]
+    lanes = parameters.shape[2]
+    stride = parameters.shape[1] * lanes
+    for c in range(phases[phase], phases[phase + 1]):
+        skip = 8 * calls[c, 2] * lanes
+        call(
+            calls[c, slopes],
+            np.int64(source.ctypes.data) + skip,
+            np.int64(parameters.ctypes.data) + skip + 8 * stride * calls[c, 4],
+            np.int64(target.ctypes.data) + skip,
+            np.int64(jacobian.ctypes.data) + skip,
+            stride,
+            calls[c, 3] * lanes,
+        )
+
+
+@inlined
+def mix(mixers: Any, m: int, y: Array, flow: Array) -> None:
+    """y ← y − flow + C·flow."""
+    firsts, pools, bounds, columns, shares = mixers
+    sites, lanes = y.shape
+    row = firsts[m]
+    for pool in range(sites, sites + pools[m]):
+        for lane in range(lanes):
+            flow[pool, lane] = 0.0
+        for e in range(bounds[row], bounds[row + 1], 2):
+            j, k, a, b = columns[e], columns[e + 1], shares[e], shares[e + 1]
+            for lane in range(lanes):
+                flow[pool, lane] += a * flow[j, lane] + b * flow[k, lane]
+        row += 1
+    for i in range(sites):
+        first, last = bounds[row + i], bounds[row + i + 1]
+        if lanes == 1:
+            total = y[i, 0] - flow[i, 0]
+            for e in range(first, last, 2):
+                total += shares[e] * flow[columns[e], 0] + shares[e + 1] * flow[columns[e + 1], 0]
+            y[i, 0] = total
+            continue
+        j, k, a, b = columns[first], columns[first + 1], shares[first], shares[first + 1]
+        for lane in range(lanes):
+            y[i, lane] = (y[i, lane] - flow[i, lane]) + (a * flow[j, lane] + b * flow[k, lane])
+        for e in range(first + 2, last, 2):
+            j, k, a, b = columns[e], columns[e + 1], shares[e], shares[e + 1]
+            for lane in range(lanes):
+                y[i, lane] += a * flow[j, lane] + b * flow[k, lane]
+
+
+@helper
+def step(
+    model: Any, slopes: int, x: Array, parameters: Array, flow: Array, jacobian: Array
+) -> None:
+    """With `slopes`, `jacobian` gets Df row by row and then φ′ for each mixer."""
+    components = x.shape[0]
+    _run_phase(model, 0, slopes, x, parameters, x, jacobian)
+    q = 0
+    for m in range(len(model[1]) - 2):
+        slope = jacobian[slopes * (components * components + m)]
+        _run_phase(model, m + 1, slopes, x[q], parameters, flow, slope)
+        mix(model[3], m, x[q], flow)
+        q = q + 1 if q + 1 < components else 0
+
+
+@inlined
+def copy_lanes(source: Array, offset: int, target: Array, place: int, lanes: int) -> None:
+    """Lanes of one [a, b, lane] array into another."""
+    for a in range(source.shape[0]):
+        for b in range(source.shape[1]):
+            origin, end = source[a, b, offset:], target[a, b, place:]
+            for lane in range(lanes):
+                end[lane] = origin[lane]
+
+
+@allocating
+def load_block(model: Any, values: Array, state: Array, steps: Array, first: int, most: int) -> Any:
+    """The next block of points that share a number of steps."""
+    lanes = 1
+    while lanes < most and first + lanes < len(steps) and steps[first + lanes] == steps[first]:
+        lanes += 1
+    rows, (components, sites) = model[2], state.shape[:2]
+    x, parameters = np.empty((components, sites, lanes)), np.empty((len(rows), sites, lanes))
+    copy_lanes(state, first, x, 0, lanes)
+    for k in range(len(rows)):
+        for i in range(sites):
+            row = values[rows[k, i], first:]
+            for lane in range(lanes):
+                parameters[k, i, lane] = row[lane]
+    return lanes, x, parameters, np.empty((sites + model[3][1][-1], lanes))

@@ -1,0 +1,86 @@
+"""The kernels that follow an orbit."""
+
+from typing import Any
+
+import numpy as np
+
+from ..interface import NEGLIGIBLE_DENSITY, NEGLIGIBLE_SHARE
+from .generation import copy_lanes, load_block, step
+from .primitives import ZERO, Array, inlined
+
+
+def advance(
+    model: Any,
+    most: int,
+    values: Array,
+    state: Array,
+    steps: Array,
+    shocks: Array,
+    threshold: float,
+    record: Array,
+) -> None:
+    first = 0
+    while first < len(steps):
+        lanes, x, parameters, flow = load_block(model, values, state, steps, first, most)
+        for t in range(steps[first]):
+            step(model, ZERO, x, parameters, flow, x)
+            if len(shocks):
+                _strike(x, shocks[t], first, threshold)
+            if len(record):
+                copy_lanes(x, ZERO, record[t], first, lanes)
+        copy_lanes(x, ZERO, state, first, lanes)
+        first += lanes
+
+
+@inlined
+def _strike(x: Array, factors: Array, first: int, threshold: float) -> None:
+    for q in range(x.shape[0]):
+        for i in range(x.shape[1]):
+            factor = factors[i, first:]
+            for lane in range(x.shape[2]):
+                struck = x[q, i, lane] * factor[lane]
+                x[q, i, lane] = 0.0 if struck < threshold else struck
+
+
+def recur(
+    model: Any,
+    most: int,
+    values: Array,
+    state: Array,
+    steps: Array,
+    tolerance: float,
+    period: Array,
+) -> None:
+    first = 0
+    while first < len(steps):
+        lanes, x, parameters, flow = load_block(model, values, state, steps, first, most)
+        rows = x.shape[0] * x.shape[1]
+        now, origin, peak = (
+            x.reshape((rows, lanes)),
+            np.empty((rows, lanes)),
+            np.empty((rows, lanes)),
+        )
+        floor, misses, found = np.empty(lanes), np.empty(lanes, np.int64), period[first:]
+        for lane in range(lanes):
+            floor[lane], misses[lane] = NEGLIGIBLE_DENSITY, 0
+            for i in range(rows):
+                origin[i, lane], peak[i, lane] = now[i, lane], abs(now[i, lane])
+                floor[lane] = max(floor[lane], NEGLIGIBLE_SHARE * peak[i, lane])
+        for t in range(1, steps[first] + 1):
+            step(model, ZERO, x, parameters, flow, x)
+            for i in range(rows):
+                for lane in range(lanes):
+                    size, reached = abs(origin[i, lane]), abs(now[i, lane])
+                    highest = max(peak[i, lane], reached)
+                    peak[i, lane] = highest
+                    close = abs(now[i, lane] - origin[i, lane]) <= tolerance * size
+                    misses[lane] += not (close | ((highest <= floor[lane]) & (reached <= size)))
+            waiting = 0
+            for lane in range(lanes):
+                found[lane] += t * ((misses[lane] == 0) & (found[lane] == 0))
+                waiting += found[lane] == 0
+                misses[lane] = 0
+            if not waiting:
+                break
+        copy_lanes(x, ZERO, state, first, lanes)
+        first += lanes

@@ -1,0 +1,167 @@
+"""Sharing, teaching and hosting."""
+
+import base64
+import json
+import subprocess
+import sys
+import urllib.error
+import urllib.request
+from pathlib import Path
+
+import pytest
+from selenium.webdriver import Keys
+from serving import server
+from talking import callback_body
+
+import metapop_dash as mp
+from metapop_dash.catalog import data
+from metapop_dash.language import speaking, tr
+
+UNNAMED = """
+const named = (e) => e.getAttribute("aria-label") || e.labels?.[0]?.innerText || (e.tagName === "BUTTON" && e.innerText.trim());
+return [...document.querySelectorAll("button, input, textarea, [role=slider]")].filter((e) => e.offsetParent && e.type !== "file" && !named(e)).map((e) => e.outerHTML);
+"""
+
+
+def test_a_link_outlives_the_server_and_the_browser(browse, new_cache):
+    with server(new_cache()) as (url, _):
+        first = browse(url)
+        first.type("set:f.local.r", "3,1")
+        first.press("Lyapunov map")
+        first.point((0.2, 0.6), (0.6, 0.2))
+        first.press("Share")
+        link, figure = first.find("#share-link").get_attribute("value"), first.figure
+        assert first.find("img.qr") and link == first.driver.current_url
+        first.driver.get("about:blank")
+    with server(new_cache(), port=url.split(":")[2].strip("/")):
+        second = browse(link)
+        assert second.figure == figure
+        second.open(link.replace("#", "?embed=1#"))
+        assert second.figure[0][0] == figure[0][0] and not second.all("header")
+        second.open(link[:-25])
+        assert "cut off" in second.text("#alert")
+        second.type("set:f.local.r", "1")
+        assert "stable" in second.headline and not second.all("#alert")
+        second.driver.get("about:blank")
+
+
+def test_files_open_and_save(page, tmp_path):
+    file = tmp_path / "mine.toml"
+    file.write_bytes(
+        (Path(__file__).parents[1] / "frozen" / "scenario-1.toml")
+        .read_text()
+        .replace("\n", "\r\n")
+        .encode("utf-8-sig")
+    )
+    for _ in range(2):
+        page.type("set:f.size", "9")
+        page.driver.find_element("css selector", "#scenario-file input").send_keys(str(file))
+        page.until(lambda: page.value("set:f.size") == 4)
+    page.press("Save")
+    page.until((tmp_path / "duas-ilhas.toml").exists)
+    assert mp.load(tmp_path / "duas-ilhas.toml") == mp.load(file)
+    page.press("Download")
+    page.press("Figure, PDF")
+    assert page.until((tmp_path / "duas-ilhas-dynamics.pdf").exists)
+
+
+def test_a_prefix_and_a_password(browse, new_cache):
+    def sign_in(driver):
+        driver.execute_cdp_cmd("Network.enable", {})
+        driver.execute_cdp_cmd(
+            "Network.setExtraHTTPHeaders",
+            {"headers": {"Authorization": "Basic " + base64.b64encode(b"a:secret").decode()}},
+        )
+
+    with server(new_cache(), url_prefix="/lab/metapop", password="secret") as (url, _):
+        page = browse(url, before=sign_in)
+        page.type("set:f.local.r", "1")
+        assert "0.557" not in page.headline and "/lab/metapop/#v1." in page.driver.current_url
+        page.driver.get("about:blank")
+        body = json.dumps(callback_body(["reply.data"], "message", {})).encode()
+        with pytest.raises(urllib.error.HTTPError, match="401"):
+            urllib.request.urlopen(
+                urllib.request.Request(
+                    url + "_dash-update-component", body, {"Content-Type": "application/json"}
+                )
+            )
+
+
+@pytest.mark.parametrize("language", ["en", "pt_BR"])
+def test_each_lesson_runs_to_its_end(language, browse, address):
+    page = browse(address, language.replace("_", "-"))
+    with speaking(language):
+        for lesson in data("lessons").values():
+            page.press(tr("Lessons"))
+            page.press(tr(lesson["title"]))
+            for step in lesson["steps"]:
+                assert tr(step["question"]) in page.text("#lesson") and not page.all(
+                    "#banner, #figure"
+                )
+                page.all('#lesson [data-edit="answer"]')[step["correct"]].click()
+                page.rest()
+                assert page.all("#lesson .badge.stable") and tr(step["explanation"]) in page.text(
+                    "#lesson"
+                )
+                assert page.all("#figure") and page.headline
+                page.press(tr("Finish" if step is lesson["steps"][-1] else "Next"))
+            assert not page.all("#lesson")
+
+
+def test_keyboard_names_and_presentation(page):
+    page.find('[data-field="set:f.local.r"] [role=slider]').send_keys(Keys.ARROW_LEFT)
+    page.rest()
+    assert page.value("set:f.local.r") == 2.78
+    for _ in range(9):
+        page.find("[role=tab][aria-selected=true]").send_keys(Keys.ARROW_RIGHT)
+        page.rest()
+        assert page.script(UNNAMED) == []
+    assert page.text("[role=tab][aria-selected=true]") == "Extinction"
+    page.find("nav [aria-haspopup] , nav button.page:not([data-edit])").send_keys(Keys.ENTER)
+    assert page.find("[role=menuitem]")
+    small = page.find(".headline").value_of_css_property("font-size")
+    page.press("Presentation mode")
+    assert float(page.find(".headline").value_of_css_property("font-size")[:-2]) > 1.3 * float(
+        small[:-2]
+    )
+
+
+def test_a_phone(browse, address):
+    page = browse(address, width=390)
+    page.type("set:f.local.r", "2")
+    for view in ("Lyapunov map", "Attractors", "Space and time"):
+        page.press(view)
+        assert page.script("return document.documentElement.scrollWidth") == 390
+        assert page.find("#figure .nsewdrag").rect["width"] > 120
+
+
+def test_an_installed_wheel_serves_the_styled_page(browse, new_cache, tmp_path):
+    root, target = Path(__file__).parents[2], tmp_path / "site"
+    subprocess.run(
+        [
+            sys.executable,
+            "-m",
+            "pip",
+            "install",
+            "-q",
+            "--no-deps",
+            "--no-build-isolation",
+            "--target",
+            target,
+            root,
+        ],
+        check=True,
+    )
+    launch = f"import sys; sys.path.insert(0, {str(target)!r}); import metapop_dash.cli as c; assert {str(target)!r} in c.__file__; c.main()"
+    with server(new_cache(), command=(sys.executable, "-c", launch)) as (url, _):
+        page = browse(url, "pt-BR")
+        assert page.find("#page").value_of_css_property("display") == "grid"
+        page.choose("preset", "Figura 4.1:")
+        page.until(
+            lambda: (
+                page.script("return document.querySelector('.js-plotly-plot').data[0].z?.shape")
+                == "128,128"
+            ),
+            180,
+        )
+        page.driver.get("about:blank")

@@ -1,0 +1,82 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+ROOT = Path(__file__).parents[1]
+KERNELS = ROOT / ".pytest_cache" / "metapop"
+for name in [name for name in os.environ if name.startswith("METAPOP_DASH_")]:
+    del os.environ[name]
+os.environ["METAPOP_DASH_CACHE_DIR"] = str(KERNELS)
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=40,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled():
+    from metapop_dash.engine.kernel_cache import kernels
+
+    kernels()
+
+
+@pytest.fixture(params=["numba", "numpy"])
+def engine(request):
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def new_cache(tmp_path_factory):
+    """Makes a cache folder with the kernels in it and no results."""
+
+    def make():
+        folder = tmp_path_factory.mktemp("cache")
+        shutil.copytree(KERNELS / "kernels", folder / "kernels")
+        return folder
+
+    return make
+
+
+@pytest.fixture
+def site(tmp_path):
+    """Makes an in-process dashboard with some settings; its `tab()` opens a tab of a new user."""
+    from talking import Tab
+
+    from metapop_dash.dashboard.server import create_app
+    from metapop_dash.dashboard.settings import Settings
+
+    servers = []
+
+    def make(**settings):
+        variables = {
+            f"METAPOP_DASH_{name.upper()}": str(value)
+            for name, value in {"cache_dir": tmp_path, **settings}.items()
+        }
+        server = create_app(Settings.from_environment(variables)).server
+        server.backend = server.extensions["metapop_dash"]
+
+        def tab(language="en", like=None):
+            client = like.client if like else server.test_client()
+            client.get("/_dash-layout")
+            opened = Tab(
+                lambda body: client.post("/_dash-update-component", json=body).json, language
+            )
+            opened.client = client
+            return opened
+
+        server.tab = tab
+        servers.append(server)
+        return server
+
+    yield make
+    for server in servers:
+        server.backend.jobs.close()

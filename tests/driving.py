@@ -1,0 +1,115 @@
+"""Using the page as a person does."""
+
+import time
+
+from selenium.common.exceptions import StaleElementReferenceException
+from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.common.by import By
+from selenium.webdriver.support.wait import WebDriverWait
+
+AT_REST = """
+const flags = document.documentElement.classList, {session} = window.metapop ?? {};
+return flags.contains("started") && !flags.contains("pending") && !flags.contains("working") && !session.inFlight
+  && (flags.contains("asking") || flags.contains("no-figure") || document.querySelector("#figure .annotation") !== null);
+"""
+
+
+class Page:
+    def __init__(self, driver, width=1366):
+        self.driver, self.script = driver, driver.execute_script
+        driver.implicitly_wait(0)
+        driver.execute_cdp_cmd(
+            "Emulation.setDeviceMetricsOverride",
+            {"width": width, "height": 768, "deviceScaleFactor": 1, "mobile": width < 500},
+        )
+
+    def until(self, condition, seconds=60):
+        return WebDriverWait(self.driver, seconds, 0.03, [StaleElementReferenceException]).until(
+            lambda _: condition()
+        )
+
+    def rest(self):
+        for _ in range(2):
+            time.sleep(0.12)
+            self.until(lambda: self.script(AT_REST))
+
+    def open(self, url):
+        self.driver.get(url)
+        self.rest()
+
+    def all(self, selector):
+        return [
+            each
+            for each in self.driver.find_elements(By.CSS_SELECTOR, selector)
+            if each.is_displayed()
+        ]
+
+    def find(self, selector):
+        return self.until(lambda: self.all(selector), 20)[0]
+
+    def text(self, selector):
+        return self.until(lambda: self.find(selector).text, 20)
+
+    def press(self, words):
+        """Clicks the button, tab, menu item or option that begins with these words."""
+        match = f'[starts-with(normalize-space(.), "{words}") or @aria-label="{words}"]'
+        path = f'//button{match} | //*[@role="option"]{match} | //label{match}'
+        target = self.until(
+            lambda: [
+                each for each in self.driver.find_elements(By.XPATH, path) if each.is_displayed()
+            ],
+            20,
+        )[-1]
+        self.script("arguments[0].scrollIntoView({block: 'center'})", target)
+        target.click()
+        self.rest()
+
+    def box(self, key):
+        return self.find(f'[data-field="{key}"] :is(input:not([type=hidden]), textarea)')
+
+    def type(self, key, text):
+        box = self.box(key)
+        box.send_keys(Keys.CONTROL, "a")
+        box.send_keys(text, Keys.TAB)
+        self.rest()
+
+    def choose(self, key, words):
+        self.script("arguments[0].scrollIntoView({block: 'center'})", self.box(key))
+        self.box(key).click()
+        self.press(words)
+
+    def value(self, key):
+        return float(self.box(key).get_attribute("value").replace(",", "."))
+
+    def point(self, start, end=None):
+        """Clicks, or drags, at shares of the first panel measured from its bottom left."""
+        area = self.find("#figure .nsewdrag")
+
+        def offset(at):
+            return round((at[0] - 0.5) * area.rect["width"]), round(
+                (0.5 - at[1]) * area.rect["height"]
+            )
+
+        moves = (
+            ActionChains(self.driver, 30)
+            .move_to_element_with_offset(area, *offset(start))
+            .click_and_hold()
+        )
+        if end:
+            moves.move_by_offset(15, 15).move_to_element_with_offset(area, *offset(end))
+        moves.release().perform()
+        self.rest()
+
+    @property
+    def headline(self):
+        return self.text(".headline")
+
+    @property
+    def titles(self):
+        return " | ".join(each.text for each in self.all("#figure .annotation"))
+
+    @property
+    def figure(self):
+        return self.script(
+            "const {data, layout} = document.querySelector('.js-plotly-plot'); return [data.map(t => [t.x?.bdata ?? t.x, t.y?.bdata ?? t.y, t.z?.bdata]), layout.xaxis.range]"
+        )

@@ -1,0 +1,57 @@
+"""A real server in a child process, on a free loopback port."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+
+HOW_TO_INSTALL = "Browser tests need Chromium and its driver on PATH. On Debian: apt-get install chromium chromium-driver"
+
+
+@contextmanager
+def server(cache, port=0, command=(sys.executable, "-m", "metapop_dash"), **settings):
+    """Yields the address and the process."""
+    variables = {
+        f"METAPOP_DASH_{name.upper()}": str(value)
+        for name, value in {"cache_dir": cache, **settings}.items()
+    }
+    with subprocess.Popen(
+        [*command, "serve", "--port", str(port)],
+        env=os.environ | variables,
+        stdout=subprocess.PIPE,
+        text=True,
+        cwd=cache,
+    ) as process:
+        try:
+            yield re.search(r"http://\S+", process.stdout.readline())[0], process
+        finally:
+            process.terminate()
+
+
+def chrome_options():
+    from selenium.webdriver import ChromeOptions
+
+    browser = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if not browser or not (driver := shutil.which("chromedriver")):
+        raise RuntimeError(HOW_TO_INSTALL)
+    os.environ.update(SE_CHROMEDRIVER=driver, SE_OFFLINE="true")
+    options = ChromeOptions()
+    options.binary_location = browser
+    for flag in (
+        "headless",
+        "disable-gpu",
+        "disable-quic",
+        "no-first-run",
+        "disable-background-networking",
+        "disable-component-update",
+        "disable-sync",
+        "window-size=1366,900",
+    ):
+        options.add_argument(f"--{flag}")
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        options.add_argument("--no-sandbox")
+    return options

@@ -1,0 +1,249 @@
+"""Limits, jobs, the cache and the guards of a shared server."""
+
+import base64
+import errno
+import json
+import threading
+import time
+import zlib
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+from building import data, group
+from talking import as_upload, callback_body
+
+import metapop_dash as mp
+from metapop_dash.analysis.request import Request
+from metapop_dash.dashboard import jobs
+from metapop_dash.dashboard.disk_cache import ChecksummedFiles
+from metapop_dash.dashboard.settings import Settings
+
+MAP = [("view", "map"), ("option:resolution", "32")]
+
+
+def endless(tab, seed=0):
+    """Starts a map that would take minutes."""
+    return tab.turn(
+        ("view", "map"),
+        ("option:resolution", "512"),
+        ("set:run.seed", seed),
+        ("set:run.transient", 100_000),
+    )
+
+
+def until(condition):
+    deadline = time.monotonic() + 30
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+@pytest.fixture
+def sweeps(monkeypatch):
+    """The sweeps that have really been computed."""
+    seen, run = [], Request.run
+
+    def counted(request, **running):
+        if request.swept:
+            seen.append(request.key)
+        return run(request, **running)
+
+    monkeypatch.setattr(Request, "run", counted)
+    return seen
+
+
+def drawn_map(server):
+    tab = server.tab()
+    tab.turn(*MAP)
+    assert tab.edit("unzoom") is None
+    return tab.figure["data"][0]["z"]
+
+
+@pytest.mark.parametrize(
+    ("settings", "edits", "name"),
+    [
+        ({}, [("set:f.size", "1e9")], "sites"),
+        ({}, [("set:run.steps", "1e12")], "steps"),
+        (
+            {},
+            [("set:f.size", "30000"), ("kind", "ring"), ("set:network.neighbours", "9000")],
+            "links",
+        ),
+        ({"max_groups": 2}, [("add_group", "")], "groups"),
+        ({"max_points": 2000}, [("view", "map")], "points"),
+        ({"max_work": 1e7}, [("view", "map")], "work"),
+        ({"max_numbers": 1000}, [("set:f.size", "11")], "numbers"),
+    ],
+)
+def test_each_limit_is_named(settings, edits, name, site):
+    tab = site(**settings).tab()
+    tab.turn(*edits[:-1])
+    assert f"the limit on {name} is" in (tab.edit(*edits[-1]) or tab.texts)
+
+
+def test_the_librarys_limits_are_higher():
+    assert mp.load("figure-4.14").with_values({"f.size": 100_000}).sites > Settings().limits.sites
+
+
+def test_the_upload_limit(site):
+    server = site(max_upload_mb=0.001)
+    padded = json.dumps(data("global", group())).encode() + b" " * 2000
+    assert "upload limit of 0.001 MB" in server.tab().edit("open", as_upload(padded))
+    response = server.test_client().post(
+        "/_dash-update-component", json=callback_body(["reply.data"], "message", " " * 2**21)
+    )
+    assert response.status_code == 413 and "upload limit" in response.text
+
+
+def test_the_link_limit_holds_after_decompression(site):
+    bomb = "v1." + base64.urlsafe_b64encode(zlib.compress(b" " * 5_000_000)).decode().rstrip("=")
+    assert "limit of 512 kB" in site().tab().edit("link", bomb)
+
+
+def test_the_limit_on_jobs_for_each_user_and_the_full_queue(site):
+    server = site(max_jobs_per_user=1, max_queue=2)
+    first = server.tab()
+    assert endless(first, 1)["waiting"] == "Computing…"
+    assert "1 jobs for each user" in endless(server.tab(like=first), 2)["waiting"]
+    assert endless(server.tab(), 3)["waiting"] == "Computing…"
+    late = server.tab()
+    assert "queue is full" in endless(late, 4)["waiting"]
+    assert "stable" in late.reply["banner"]["headline"]
+    first.turn(paused=True)
+    assert late.turn()["waiting"] == "Computing…"
+
+
+def test_a_huge_sweep_leaves_room_for_another_users_work(site):
+    server = site(workers=1)
+    hog = server.tab()
+    endless(hog)
+    assert drawn_map(server)
+    assert hog.turn()["waiting"]
+
+
+def test_thirty_identical_requests_compute_once(site, sweeps):
+    server = site()
+    tabs, together = [server.tab() for _ in range(30)], threading.Barrier(30)
+
+    def ask(tab):
+        together.wait()
+        tab.turn(*MAP)
+        tab.edit("unzoom")
+        return tab.figure["data"][0]["z"]["bdata"]
+
+    with ThreadPoolExecutor(30) as pool:
+        assert len(set(pool.map(ask, tabs))) == 1
+    assert len(sweeps) == 1
+
+
+@pytest.mark.parametrize("way", ["gone", "cancelled", "moved on"])
+def test_an_unwanted_job_stops(way, site, monkeypatch):
+    server = site()
+    endless(tab := server.tab())
+    (job,) = [job for job in server.backend.jobs._jobs if len(job.requests) > 1]
+    if way == "gone":
+        monkeypatch.setattr(jobs, "PATIENCE_SECONDS", 0.2)
+    else:
+        tab.turn(*[("view", "dynamics")] * (way == "moved on"), paused=way == "cancelled")
+    until(lambda: job.finished)
+    assert len(job.results) < len(job.requests)
+
+
+def test_the_disk_cache_serves_a_restarted_server_and_holds_no_pickle(site, sweeps, tmp_path):
+    assert drawn_map(site()) == drawn_map(site())
+    assert len(sweeps) == 1
+    (entry,) = (tmp_path / "results").iterdir()
+    (tmp_path / "entry.npz").write_bytes(entry.read_bytes()[32:])
+    assert mp.load_result(tmp_path / "entry.npz")["transverse"].shape == (32, 32)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda b: b[: len(b) // 2],
+        lambda b: b"",
+        lambda b: b[:3000] + bytes([b[3000] ^ 1]) + b[3001:],
+    ],
+    ids=["cut", "empty", "one bit"],
+)
+def test_a_damaged_entry_is_computed_again(damage, site, sweeps, tmp_path):
+    right = drawn_map(site())
+    (entry,) = (tmp_path / "results").iterdir()
+    entry.write_bytes(damage(entry.read_bytes()))
+    assert drawn_map(site()) == right
+    assert len(sweeps) == 2
+
+
+@pytest.mark.parametrize("fault", [errno.ENOSPC, errno.EROFS])
+def test_a_full_or_read_only_disk_costs_only_time(fault, site, monkeypatch, tmp_path):
+    right = drawn_map(site(cache_dir=tmp_path / "sound"))
+
+    def fail(path, content):
+        path.write_text("half")
+        raise OSError(fault, "no")
+
+    monkeypatch.setattr(Path, "write_bytes", fail)
+    assert drawn_map(site()) == right
+    assert not list((tmp_path / "results").iterdir())
+
+
+def test_the_cache_keeps_under_its_byte_limit_and_refuses_swapped_files(tmp_path):
+    cache = ChecksummedFiles(tmp_path, 3500)
+    for key in "abcd":
+        assert cache.set(key, key.encode() * 1000)
+        time.sleep(0.02)
+        cache.get("a")
+    assert [key for key in "abcd" if cache.get(key)] == ["a", "c", "d"]
+    assert not cache.set("large", b"x" * 4000)
+    cache._path("c").replace(cache._path("d"))
+    assert cache.get("d") is None
+
+
+def test_the_password_guards_every_route_but_healthz(site):
+    server = site(password="sésamo", url_prefix="lab")
+    client = server.test_client()
+    for rule in server.url_map.iter_rules():
+        path = rule.rule.split("<")[0] + "x" * ("<" in rule.rule)
+        for prefix in ("", "/lab"):
+            response = client.open(
+                prefix + path,
+                method="POST" if "POST" in rule.methods else "GET",
+                auth=("a", "wrong"),
+            )
+            assert response.status_code == (200 if path == "/healthz" else 401)
+    assert "/lab/assets/page.css" in client.get("/lab", auth=("anyone", "sésamo")).text
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "words"),
+    [
+        ("PORT", "x", "not a number"),
+        ("WORKERS", "0", "from 1"),
+        ("PASWORD", "x", "Did you mean 'PASSWORD'"),
+        ("URL_PREFIX", "a b", "letters"),
+    ],
+)
+def test_a_bad_setting_is_named(name, value, words):
+    with pytest.raises(mp.InputError, match=f"METAPOP_DASH_{name}: .*{words}"):
+        Settings.from_environment({f"METAPOP_DASH_{name}": value})
+
+
+def test_the_wsgi_application_is_not_in_debug_mode(monkeypatch):
+    import runpy
+
+    monkeypatch.setenv("DASH_DEBUG", "true")
+    server = runpy.run_path(Path(__file__).parents[1] / "app.py")["server"]
+    assert not server.debug
+    assert '"ui":false' in server.test_client().get("/").text.replace(" ", "")
+
+
+def test_the_page_answers_while_the_kernels_compile(site, monkeypatch):
+    from metapop_dash.engine import kernel_cache
+
+    server = site()
+    monkeypatch.setattr(kernel_cache, "ready", lambda: False)
+    monkeypatch.setattr("metapop_dash.engine.compiled.kernels", pytest.fail)
+    tab = server.tab()
+    assert "0.557" in tab.reply["banner"]["headline"] and tab.figure["data"][0]["type"] == "heatmap"
+    assert "Preparing" in tab.turn(*MAP)["waiting"]
