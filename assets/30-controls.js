@@ -97,16 +97,21 @@
     return small;
   }
 
+  // Otherwise choosing the same file again would do nothing.
+  function forget(upload) {
+    byId(upload).querySelector("input").value = "";
+    setTimeout(() => page.set(upload, { contents: null }));
+  }
+
   page.openScenario = function (contents) {
     if (!contents) return;
     if (fits(contents)) page.edit("open", contents);
-    // Otherwise choosing the same file again would do nothing.
-    setTimeout(() => page.set("scenario-file", { contents: null }));
+    forget("scenario-file");
   };
 
   page.openNetwork = function (contents, name) {
     if (!contents) return;
-    setTimeout(() => page.set("network-file", { contents: null }));
+    forget("network-file");
     if (!fits(contents)) return page.set("network-dialog", { opened: false });
     // The direction of the last file says nothing about this one.
     page.set("network-meaning", { value: null });

@@ -233,7 +233,7 @@ def test_the_wsgi_application_is_not_in_debug_mode(monkeypatch):
     import runpy
 
     monkeypatch.setenv("DASH_DEBUG", "true")
-    server = runpy.run_path(Path(__file__).parents[1] / "app.py")["server"]
+    server = runpy.run_path(str(Path(__file__).parents[1] / "app.py"))["server"]
     assert not server.debug
     assert '"ui":false' in server.test_client().get("/").text.replace(" ", "")
 

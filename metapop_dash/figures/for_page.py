@@ -320,8 +320,8 @@ class _Figure:
             panel.y, (bottom / self.height, top / self.height), x, empty
         )
         self.layout["meta"][suffix or "1"] = {
-            "x": panel.x.path,
-            "y": panel.y.path,
+            "x": bool(panel.x.path),
+            "y": bool(panel.y.path),
             "picture": any(isinstance(layer, Picture) for layer in panel.layers),
         }
         self.layout[f"legend{suffix}"] = {

@@ -117,7 +117,7 @@ def test_keyboard_names_and_presentation(page):
         page.rest()
         assert page.script(UNNAMED) == []
     assert page.text("[role=tab][aria-selected=true]") == "Extinction"
-    page.find("nav [aria-haspopup] , nav button.page:not([data-edit])").send_keys(Keys.ENTER)
+    page.find("nav button[aria-haspopup]").send_keys(Keys.ENTER)
     assert page.find("[role=menuitem]")
     small = page.find(".headline").value_of_css_property("font-size")
     page.press("Presentation mode")

@@ -1,0 +1,41 @@
+"""Runs every benchmark, or those named, and prints a Markdown table. Exits 1 on a missed target."""
+
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+# The benchmarks drive the server and the browser with the tests' helpers.
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+
+import browser
+import load
+import measuring
+import scaling
+import sweeps
+
+from metapop_dash.engine.kernel_cache import kernels
+from metapop_dash.storage import cache_folder
+
+
+def with_empty_cache(benchmark: Callable[[Path], None]) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copytree(cache_folder() / "kernels", Path(folder) / "kernels")
+        benchmark(Path(folder))
+
+
+BENCHMARKS: dict[str, Callable[[], None]] = {
+    "map": sweeps.figure_4_1,
+    "models": sweeps.other_models,
+    "costs": sweeps.relative_costs,
+    "scaling": scaling.scaling,
+    "browser": lambda: with_empty_cache(browser.in_the_browser),
+    "load": lambda: with_empty_cache(load.under_load),
+}
+
+kernels()
+print("| Measure | Ratio | Target | | Note |\n| --- | --- | --- | --- | --- |")
+for name in sys.argv[1:] or BENCHMARKS:
+    BENCHMARKS[name]()
+raise SystemExit(bool(measuring.missed))
