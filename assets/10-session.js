@@ -5,8 +5,6 @@
 window.metapop = {};
 
 (function (page) {
-  const POLL_MS = 90;
-  const REST_MS = 450;
   const RETRY_MS = 6000;
   const FRAME_MS = 110;
   const SAME_GESTURE_MS = 900;
@@ -124,9 +122,9 @@ window.metapop = {};
     if (session.waiting.length || session.again) {
       session.again = false;
       send();
-    } else if (reply.waiting && !session.paused) later(send, POLL_MS);
+    } else if (reply.waiting && !session.paused) later(send, reply.poll_ms);
     else if (session.playing) later(() => page.edit("tick"), sent.at + FRAME_MS - performance.now());
-    else if (reply.searching) later(send, REST_MS);
+    else if (reply.searching) later(send, reply.rest_ms);
   };
 
   function openAddress() {

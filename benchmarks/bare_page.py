@@ -18,6 +18,6 @@ app.layout = html.Div(
 app.callback(Output("figure", "figure"), Input("slider", "value"))(
     lambda value: figures[value % len(figures)]
 )
-listener = waitress.create_server(app.server, host="127.0.0.1", port=0)
+listener = waitress.create_server(app.server, host="127.0.0.1", port=0, threads=16)
 print(f"http://127.0.0.1:{listener.effective_port}/", flush=True)
 listener.run()

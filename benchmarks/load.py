@@ -18,7 +18,6 @@ from serving import server
 from talking import Tab
 
 USERS, ON_MAPS, SECONDS, PAUSE = 60, 5, 60, 2.0
-POLL, REST = 0.09, 0.45
 
 
 class User:
@@ -50,7 +49,11 @@ class User:
         latency = time.perf_counter() - start
         while reply["waiting"] or reply.get("searching"):
             self.failures += bool(reply["problem"]) or "limit" in reply["waiting"]
-            if time.monotonic() + (delay := POLL if reply["waiting"] else REST) > until:
+            if (
+                time.monotonic()
+                + (delay := reply["poll_ms" if reply["waiting"] else "rest_ms"] / 1000)
+                > until
+            ):
                 break
             time.sleep(delay)
             reply = self.tab.turn()

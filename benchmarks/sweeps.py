@@ -71,6 +71,10 @@ def figure_4_1() -> None:
         )
     )
     xr.testing.assert_identical(grid, again)
+    # A shared machine lends its second core unevenly, so this pair gets more rounds.
+    (one, _), (every, _) = side_by_side(
+        *(partial(mp.sweep, scenario, **axes, workers=n) for n in (1, None)), rounds=8
+    )
     must_agree(grid, "transverse", chosen, looped)
     must_agree(grid, "transverse", chosen, blocked)
     must_agree(grid, "parallel", chosen[:512], parallel)
@@ -151,12 +155,23 @@ def relative_costs() -> None:
     report("Figure 4.1 at n = 160: time against n = 20", middle / small, at_most=1.3)
     report("… at n = 1,600", large / small, at_most=1.3)
     report("Typed Ricker: time against the built-in", custom / small, at_most=1.2)
-    for preset in ("figure-4.15", "figure-4.20"):
-        scenario, starts = mp.load(preset), plane("{}.start", low=0.004, high=2)
-        (basins, _), (numbers, _) = side_by_side(
-            partial(mp.basins, scenario, **starts),
-            partial(mp.sweep, scenario, **plane("{}.migration.mu")),
-        )
-        report(
-            f"Basin map of {preset}: time against its Lyapunov map", basins / numbers, at_most=1.5
-        )
+    starts, rates = plane("{}.start", low=0.004, high=2), plane("{}.migration.mu")
+    cyclic, chaotic = mp.load("figure-4.15"), mp.load("figure-4.20")
+    works = [
+        partial(mp.basins, cyclic, **starts),
+        partial(mp.sweep, cyclic, **rates),
+        partial(mp.basins, chaotic, **starts),
+        partial(mp.sweep, chaotic, **starts),
+        partial(mp.sweep, chaotic, **rates),
+    ]
+    basins, numbers, slow_basins, same_points, over_rates = (
+        seconds for seconds, _ in side_by_side(*works)
+    )
+    report("Basin map of Figure 4.15: time against its Lyapunov map", basins / numbers, at_most=1.5)
+    note = f"{slow_basins / over_rates:.2f} against its map over μ, where cycles stop early"
+    report(
+        "… of Figure 4.20, all chaotic, against a Lyapunov map of the same points",
+        slow_basins / same_points,
+        at_most=1.5,
+        note=note,
+    )

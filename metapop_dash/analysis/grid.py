@@ -6,9 +6,11 @@ either one, such as `f.size`, gives a batch for each of its values.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -21,6 +23,7 @@ from ..engine.supervision import engine_named
 from ..engine.tiles import run_tiles, worker_count
 from ..errors import InputError, NoClustersError
 from ..language import tr
+from ..model.parameter import Parameter
 from ..model.paths import Cell, Target, resolve
 from ..model.scenario import Scenario
 
@@ -29,7 +32,8 @@ Columns = dict[str, np.ndarray]
 # Work for one tile: long enough to hide Python's share, short enough to show progress.
 _TILE_WORK = 1e8
 _TILE_NUMBERS = 2e6
-_LARGEST_TILE = 4096
+_FULL_BLOCK, _LARGEST_TILE = 256, 4096
+_TILE = Parameter("tile", "", 1, (1, 2), minimum=1, whole=True)
 
 
 @dataclass(frozen=True)
@@ -192,16 +196,17 @@ class _Job:
         return parts
 
 
-def _tile_size(job: _Job, plan: Plan, points: int, workers: int) -> int:
+def _tile_edges(job: _Job, plan: Plan, points: int, workers: int) -> list[int]:
+    """Tiles shrink toward the end, so that all workers finish together."""
     sharing = int(np.prod([len(axis.values) for axis in job.axes if not axis.structural]))
-    size = min(
-        plan.largest_tile,
-        max(256, _TILE_WORK / plan.work),
-        _TILE_NUMBERS / plan.numbers,
-        16 * sharing,
-    )
-    share = -(-points // workers) if points * plan.work > _TILE_WORK / 20 else points
-    return max(1, int(min(size, share)))
+    usual = max(_FULL_BLOCK, _TILE_WORK / plan.work)
+    largest = min(plan.largest_tile, usual, _TILE_NUMBERS / plan.numbers, 16 * sharing)
+    smallest = max(_TILE_WORK / 20 / plan.work, min(_FULL_BLOCK, points / workers))
+    edges = [0]
+    while left := points - edges[-1]:
+        size = min(largest, max(smallest, left / (2 * workers - 1)))
+        edges.append(edges[-1] + min(left, max(1, math.ceil(size))))
+    return edges
 
 
 def _blank(column: np.ndarray, points: int) -> np.ndarray:
@@ -226,10 +231,12 @@ def over_grid(
     limits.check(work=points * plan.work, numbers=plan.numbers)
     engine_named(engine)
     job = _Job(scenario, tuple(axes.values()), plan.evaluate, engine)
-    size = tile or _tile_size(job, plan, points, worker_count(workers))
-    tasks = [
-        partial(job.tile, first, min(first + size, points)) for first in range(0, points, size)
-    ]
+    edges = (
+        [*range(0, points, int(_TILE.check(tile, "tile"))), points]
+        if tile is not None
+        else _tile_edges(job, plan, points, worker_count(workers))
+    )
+    tasks = [partial(job.tile, first, last) for first, last in pairwise(edges)]
     columns: Columns = {}
     refusal = None
     for _, parts in run_tiles(tasks, workers, scheduler):

@@ -15,8 +15,14 @@ import numpy as np
 
 from .. import limits
 from ..arrays import Floats
+from ..model.identity import once_per_object
 from ..model.paths import resolve
 from ..model.scenario import Scenario
+
+
+@once_per_object
+def digest(scenario: Scenario) -> str:
+    return hashlib.sha256(json.dumps(scenario.to_dict()).encode()).hexdigest()
 
 
 @dataclass(frozen=True)
@@ -70,7 +76,7 @@ class Request:
     def key(self) -> str:
         described = [
             self.function.__name__,
-            self.scenario and self.scenario.to_dict(),
+            self.scenario and digest(self.scenario),
             sorted(self.options.items()),
         ]
         return hashlib.sha256(json.dumps(described, default=vars).encode()).hexdigest()

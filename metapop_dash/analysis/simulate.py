@@ -13,16 +13,17 @@ from ..engine.noise import generator, noisy_run
 from ..engine.orbits import recorded, run_for
 from ..engine.supervision import engine_named
 from ..language import decimal, tr
-from ..model.scenario import Noise, Scenario
+from ..model.scenario import Noise, Run, Scenario
 from ..model.synchrony import can_synchronize
 from ..model.wiring import wiring_of
 from . import cost
+from .grid import Points
 from .laws import fraction_notices
-from .lyapunov import lyapunov
+from .lyapunov import measured, verdict_of
 from .results import dataset
-from .starts import by_group, started_at
 
 _LOCKED = 1e-14
+_LOCK_RUN = Run(transient=200, steps=2000)
 
 
 def site_coordinates(scenario: Scenario, whole: bool = True) -> dict[str, Any]:
@@ -55,14 +56,14 @@ def _lock_notices(scenario: Scenario, density: Floats, engine: str) -> list[str]
     if apart or not last.any() or max(wiring.sizes) == 1 or not can_synchronize(wiring):
         return []
     leaders = np.unique(wiring.group_of, return_index=True)[1]
-    here = started_at(scenario, by_group(scenario, last[0, leaders].T))
-    found = lyapunov(here.with_values({"run.transient": 500, "run.steps": 2000}), engine=engine)
-    if found.verdict != "unstable":
+    points = Points(scenario.model_copy(update={"run": _LOCK_RUN}), engine, {})
+    found, _ = measured(points, points.batch().starting_at(last[0, leaders].T[..., None]))
+    if verdict_of(found["transverse"], found["transverse_error"])[0] <= 0:
         return []
     return [
         tr(
             "The sites are locked in exact synchrony only because the computer cannot tell them apart: L⊥ = {value} is above 1, so any real disturbance would part them. Add a little local noise to see it.",
-            value=decimal(found.transverse or 0, ".3f"),
+            value=decimal(found["transverse"][0], ".3f"),
         )
     ]
 

@@ -8,6 +8,7 @@ from ..arrays import Floats
 from ..engine.reference import evaluate
 from ..errors import InputError
 from ..language import tr
+from ..model.identity import once_per_object
 from ..model.parameter import Parameter, free_parameter
 from ..model.parsing import parse
 from ..model.scenario import Group, Scenario
@@ -28,6 +29,7 @@ def started_at(scenario: Scenario, start: ByGroup) -> Scenario:
     return scenario.with_values({f"{name}.start": value for name, value in start.items()})
 
 
+@once_per_object
 @np.errstate(all="ignore")
 def _own_box(group: Group) -> list[tuple[float, float]]:
     declared, symbols = group.local.declaration, group.local.symbols

@@ -13,12 +13,16 @@ from flask_caching import Cache
 from .. import limits
 from ..analysis.cost import generations
 from ..analysis.request import Request
+from ..analysis.simulate import simulate
+from ..catalog.presets import preset
 from ..engine import kernel_cache
 from ..errors import InputError, LimitError
 from ..language import tr
 from .jobs import Jobs
 from .memo import Memo, key_of
+from .pacing import Pacing
 from .settings import Settings
+from .state import FIRST_PRESET
 
 # Each slot of a view is a list of requests from coarse to fine.
 Wanted = Mapping[str, list[Request]]
@@ -48,12 +52,15 @@ def _compile_aside() -> None:
                 check=False,
             )
     kernel_cache.kernels()
+    # The first result also pays for imports and for its equations' machine code.
+    simulate(preset(FIRST_PRESET))
 
 
 class Backend:
     def __init__(self, settings: Settings, disk: Cache) -> None:
         self.settings, self.memo = settings, Memo(disk)
-        self.jobs = Jobs(self.memo, settings)
+        self.pacing = Pacing()
+        self.jobs = Jobs(self.memo, settings, self.pacing)
         self._quick = replace(settings.limits, work=min(_QUICK_WORK, settings.limits.work))
         threading.Thread(target=_compile_aside, name="metapop-compile", daemon=True).start()
 
@@ -124,7 +131,8 @@ class Backend:
             return
         assert job is not None
         previews = sum(stage == 0 for stage, _ in missing)
-        job.wait(
+        self.jobs.wait(
+            job,
             len(job.results) + max(1, previews * fresh),
             _FIRST_RESULT_SECONDS if fresh else _POLL_SECONDS,
         )

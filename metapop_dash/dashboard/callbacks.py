@@ -64,7 +64,7 @@ def register(app: Dash, backend: Backend) -> None:
             abort(400)
 
     def answer(sent: Any, page: Any) -> dict[str, Any]:
-        with serving(page):
+        with serving(page), backend.pacing.turn():
             return take_turn(checked(sent), backend, user_of_request())
 
     def save(sent: Any, page: Any) -> tuple[Any, Any]:

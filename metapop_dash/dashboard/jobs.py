@@ -18,6 +18,7 @@ from ..engine.supervision import CancelledError, checkpoint, supervised
 from ..errors import InputError, LimitError
 from ..language import tr
 from .memo import Memo, key_of
+from .pacing import Pacing
 from .settings import Settings
 
 # A tab that waits asks several times a second, or once a second when it is hidden.
@@ -62,13 +63,10 @@ class Job:
         left = {key_of(request) for request in self.requests if request.key not in self.results}
         return left <= keys <= self.keys and not self.unwanted()
 
-    def wait(self, results: int, seconds: float) -> None:
-        with self.changed:
-            self.changed.wait_for(lambda: self.finished or len(self.results) >= results, seconds)
-
 
 class Jobs:
-    def __init__(self, memo: Memo, settings: Settings) -> None:
+    def __init__(self, memo: Memo, settings: Settings, pacing: Pacing) -> None:
+        self._pacing = pacing
         self._memo, self._settings, self._lock = memo, settings, threading.Lock()
         self._jobs: list[Job] = []
         self._runners = ThreadPoolExecutor(_RUNNING_AT_ONCE, "metapop-job", _yield_to_sliders)
@@ -99,6 +97,10 @@ class Jobs:
             self._jobs.append(job := Job(requests, keys, user, {watcher: time.monotonic()}))
         self._runners.submit(copy_context().run, self._run, job)
         return job
+
+    def wait(self, job: Job, results: int, seconds: float) -> None:
+        with self._pacing.aside(), job.changed:
+            job.changed.wait_for(lambda: job.finished or len(job.results) >= results, seconds)
 
     def _admit(self, busy: list[Job], user: str) -> None:
         settings = self._settings
@@ -138,12 +140,16 @@ class Jobs:
     def _run(self, job: Job) -> None:
         job.started, done, total = True, 0.0, sum(request.points for request in job.requests)
 
+        def cancelled() -> bool:
+            self._pacing.give_way()
+            return job.unwanted()
+
         def report(share: float) -> None:
             job.progress = (done + share * request.points) / total
 
         with (
             suppress(CancelledError),
-            supervised(progress=report, cancelled=job.unwanted, pool=self._tiles),
+            supervised(progress=report, cancelled=cancelled, pool=self._tiles),
         ):
             for request in job.requests:
                 job.results[request.key] = self._outcome(request)

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from ..analysis.attractors import attractors
 from ..analysis.lyapunov import Lyapunov, lyapunov
-from ..analysis.request import Request
+from ..analysis.request import Request, digest
 from ..analysis.results import Result, notices_of
 from ..engine import kernel_cache
 from ..errors import InputError, LimitError
@@ -126,7 +126,7 @@ class Turn:
         except LimitError:
             job = None
         if job:
-            job.wait(1, _SEARCH_SECONDS)
+            jobs.wait(job, 1, _SEARCH_SECONDS)
             found = job.results.get(request.key)
         self.reply["searching"] = wanted and found is None and (job is not None or not resting)
         return found
@@ -145,7 +145,7 @@ class Turn:
             17 if message.presenting else 12,
         )
         drawn = (
-            Request(lyapunov, state.scenario).key,
+            digest(state.scenario),
             state.view,
             state.options,
             len(state.pins),
@@ -184,6 +184,7 @@ class Turn:
         gathered = self.backend.gather(
             message.tab, self.user, wanted, bool(message.edits), message.paused
         )
+        reply |= self.backend.pacing.delays(message.tab, bool(message.edits))
         reply |= {"waiting": gathered.waiting, "progress": gathered.progress}
         notices: list[str] = []
         if exploring and not asking:

@@ -72,7 +72,7 @@ class _Plan:
         numbers = self.numbers_per_point + extra
         if numbers > _BLOCK_NUMBERS:
             return 16
-        return int(np.clip(_BLOCK_NUMBERS // numbers // 32 * 32, _FEWEST_LANES, _MOST_LANES))
+        return min(max(_BLOCK_NUMBERS // numbers // 32 * 32, _FEWEST_LANES), _MOST_LANES)
 
 
 @lru_cache(maxsize=32)

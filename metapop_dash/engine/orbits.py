@@ -94,7 +94,7 @@ def settle(engine: Engine, batch: Batch, steps: int) -> Orbit:
     unspent = np.zeros(batch.points, np.int64)
     active, part, state, left = np.arange(batch.points), batch, batch.start, steps
     while left and len(active):
-        gap = min(left, max(48, min(steps - left, 768), (steps - left) // 8))
+        gap = min(left, max(48, min(steps - left, 1024), (steps - left) // 8))
         state, left = run_for(engine, part, state, gap), left - gap
         window = min(left, SHORT_WINDOW, max(8, gap // 8))
         after, period = engine.recur(part, state, window, RETURN_TOLERANCE)

@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..errors import InputError, suggest
 from ..language import mark, tr
+from .identity import once_per_object
 from .networks import Landscape, Matrix, Network, TwoScale
 from .parameter import Parameter, free_parameter, is_list
 from .validation import plain
@@ -46,7 +48,7 @@ class Target:
             value = value[position] if isinstance(value, tuple) else value
         return value[0] if isinstance(value, tuple) else value  # type: ignore[no-any-return]
 
-    @property
+    @cached_property
     def shared_path(self) -> str:
         """The path without its group, which names this number in every group."""
         return self.path if self.group is None else self.path[len(self.group) + 1 :]
@@ -108,6 +110,7 @@ def _group_targets(name: str, group: Group) -> Iterator[Target]:
     yield target("start", ("start",), declared["start"], group.start, components)
 
 
+@once_per_object
 def targets(scenario: Scenario) -> list[Target]:
     """Every number, list and matrix (width −1) that a path can name."""
     found = [t for name, group in scenario.groups.items() for t in _group_targets(name, group)]
@@ -135,8 +138,11 @@ def _indexed(target: Target, index: tuple[int, ...], path: str) -> Target:
 
 def _matches(scenario: Scenario, stem: str) -> list[Target]:
     every = targets(scenario)
-    exact = [t for t in every if stem in (t.path, ".".join(t.keys))]
-    return exact or [t for t in every if t.shared_path == stem]
+    return (
+        [t for t in every if t.path == stem]
+        or [t for t in every if t.shared_path == stem]
+        or [t for t in every if f"groups.{t.path}" == stem]
+    )
 
 
 def _split(path: str) -> tuple[str, tuple[int, ...]]:

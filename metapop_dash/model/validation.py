@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from typing import Any, Generic, TypeVar
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
@@ -102,6 +103,7 @@ class Part(BaseModel):
         return data
 
     @classmethod
+    @cache
     def declared(cls) -> dict[str, Parameter]:
         return {
             name: note.parameter
@@ -113,8 +115,14 @@ class Part(BaseModel):
 
 def plain(value: Any) -> Any:
     """Dicts, lists and numbers, ready for TOML or JSON."""
+    if isinstance(value, float | int | str):
+        return value
     if isinstance(value, BaseModel):
-        return {key: plain(item) for key, item in value if item is not None}
+        return {
+            key: plain(item)
+            for key, item in (vars(value) | (value.model_extra or {})).items()
+            if item is not None
+        }
     if isinstance(value, tuple):
         return [plain(item) if isinstance(item, tuple) else item for item in value]
     if isinstance(value, Mapping):

@@ -10,6 +10,7 @@ from scipy import sparse
 
 from ..arrays import Ints
 from ..language import decimal, tr
+from .identity import once_per_object
 from .links import Links
 from .networks import Network, TwoScale
 from .networks.base import SUM_TOLERANCE, Sizes, consecutive_groups
@@ -89,6 +90,7 @@ def _wiring(
     )
 
 
+@once_per_object
 def wiring_of(scenario: Scenario) -> Wiring:
     """Shared between scenarios that differ only in their rates, so that it is built once."""
     network = scenario.network

@@ -34,11 +34,29 @@ def _run_phase(
 
 
 @inlined
+def _mix_one(mixers: Any, m: int, y: Array, flow: Array) -> None:
+    """`mix` for one point, with the same order of additions and no loop over lanes."""
+    firsts, pools, bounds, columns, shares = mixers
+    for row in range(pools[m] + len(y)):
+        site = row - pools[m]
+        total = y[site] - flow[site] if site >= 0 else 0.0
+        for e in range(bounds[firsts[m] + row], bounds[firsts[m] + row + 1], 2):
+            total += shares[e] * flow[columns[e]] + shares[e + 1] * flow[columns[e + 1]]
+        if site >= 0:
+            y[site] = total
+        else:
+            flow[len(y) + row] = total
+
+
+@inlined
 def mix(mixers: Any, m: int, y: Array, flow: Array) -> None:
     """y ← y − flow + C·flow."""
     firsts, pools, bounds, columns, shares = mixers
     sites, lanes = y.shape
     row = firsts[m]
+    if lanes == 1:
+        _mix_one(mixers, m, y[:, 0], flow[:, 0])
+        return
     for pool in range(sites, sites + pools[m]):
         for lane in range(lanes):
             flow[pool, lane] = 0.0
@@ -49,12 +67,6 @@ def mix(mixers: Any, m: int, y: Array, flow: Array) -> None:
         row += 1
     for i in range(sites):
         first, last = bounds[row + i], bounds[row + i + 1]
-        if lanes == 1:
-            total = y[i, 0] - flow[i, 0]
-            for e in range(first, last, 2):
-                total += shares[e] * flow[columns[e], 0] + shares[e + 1] * flow[columns[e + 1], 0]
-            y[i, 0] = total
-            continue
         j, k, a, b = columns[first], columns[first + 1], shares[first], shares[first + 1]
         for lane in range(lanes):
             y[i, lane] = (y[i, lane] - flow[i, lane]) + (a * flow[j, lane] + b * flow[k, lane])
