@@ -218,7 +218,7 @@ def age_classes(random, H, slopes):
             kind, group(n, local, sigmoid(1, (4 * slopes / B - 2) / state, state), np.ones(count))
         )
     )
-    assert (found.R0, found.H) == pytest.approx((R0, H))
+    assert pytest.approx((R0, H)) == (found.R0, found.H)
     np.testing.assert_allclose(found.state["f"], state, rtol=1e-8)
     return found
 

@@ -1,0 +1,18 @@
+FROM python:3.11-slim
+
+WORKDIR /opt/metapop-dash
+COPY requirements.txt .
+RUN pip install --no-cache-dir -r requirements.txt
+COPY pyproject.toml README.md ./
+COPY assets assets
+COPY metapop_dash metapop_dash
+RUN pip install --no-cache-dir --no-deps . && useradd --create-home --uid 10001 metapop
+
+USER metapop
+WORKDIR /home/metapop
+ENV METAPOP_DASH_HOST=0.0.0.0 METAPOP_DASH_PORT=8050 METAPOP_DASH_CACHE_DIR=/home/metapop/cache
+RUN metapop-dash compile
+
+EXPOSE 8050
+HEALTHCHECK --start-period=30s CMD ["python", "-c", "import os, urllib.request as r; r.urlopen('http://127.0.0.1:%s/healthz' % os.environ['METAPOP_DASH_PORT'], timeout=5)"]
+CMD ["metapop-dash", "serve"]

@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: run test bench browser
+
+run: .venv/run.stamp
+	$(BIN)/metapop-dash serve
+
+test: .venv/test.stamp browser
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	METAPOP_DASH_CACHE_DIR=.pytest_cache/metapop $(BIN)/metapop-dash compile
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup
+
+bench: .venv/bench.stamp browser
+	$(BIN)/python benchmarks/run.py
+
+browser:
+	@sh tests/install_browser.sh
+
+.venv/run.stamp: requirements.txt pyproject.toml
+	@$(PYTHON) -c "import sys; sys.version_info < (3, 11) and sys.exit('Python 3.11 or later is needed. Name one: make PYTHON=python3.12')"
+	$(PYTHON) -m venv .venv
+	$(INSTALL) -r requirements.txt -e .
+	@touch $@
+
+.venv/test.stamp: .venv/run.stamp tests/requirements.txt
+	$(INSTALL) -r tests/requirements.txt
+	@touch $@
+
+.venv/bench.stamp: .venv/test.stamp benchmarks/requirements.txt
+	$(INSTALL) -r benchmarks/requirements.txt
+	@touch $@
