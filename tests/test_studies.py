@@ -121,3 +121,12 @@ def test_a_lesson_tells_the_truth(step):
         case _:
             result = getattr(mp, analysis)(scenario)
             assert {name: getattr(result, name) for name in expected} == expected
+
+
+@pytest.mark.parametrize(("sign", "share"), [(-1, 0.20), (1, 0.06)])
+def test_turing_chaos_is_not_counted_where_sites_only_locked_by_rounding(sign, share):
+    axes = ("local.r", np.linspace(0.05, 1.95, 39)), ("migration.b", sign * np.linspace(1, 30, 30))
+    grid = mp.sweep(mp.load("turing-chaos").with_values({"f.size": 4}), *axes, analysis="spectrum")
+    chaotic = grid["largest"] > 0.02
+    assert float(chaotic.mean()) == pytest.approx(share, abs=0.025)
+    assert (chaotic & (grid["period"] > 0)).mean() < 0.003

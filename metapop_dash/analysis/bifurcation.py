@@ -42,7 +42,7 @@ class _Diagram:
     starts: Floats | None = None
 
     def branch(self, points: Points, batch: Batch) -> Columns:
-        engine, run = points.engine, points.scenario.run
+        engine, run, batch = points.engine, points.scenario.run, batch.without_locking()
         orbit, restarted = attracted(engine, batch, run.transient)
         record = recorded(engine, batch, orbit.state, self.keep).transpose(3, 0, 2, 1)
         density = np.full((batch.points, self.keep, self.sites, len(orbit.state)), np.nan)

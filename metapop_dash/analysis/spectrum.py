@@ -65,7 +65,7 @@ def _measured(points: Points, batch: Batch, count: int) -> tuple[Columns, Growth
 
 
 def _evaluate(count: int, points: Points) -> Columns:
-    return _measured(points, points.batch(whole=True), count)[0]
+    return _measured(points, points.batch(whole=True).without_locking(), count)[0]
 
 
 def _checked_count(scenario: Scenario, count: int) -> int:
@@ -88,7 +88,7 @@ def spectrum(scenario: Scenario, count: int | None = None, *, engine: str = "num
     costs = plan(scenario, count)
     limits.check(work=costs.work, numbers=costs.numbers)
     points = Points(scenario, engine, {})
-    batch = points.batch(whole=True)
+    batch = points.batch(whole=True).without_locking()
     columns, growth = _measured(points, batch, count)
     status, dimension = str(columns["status"][0]), number(columns["dimension"][0])
     notices = wiring_of(scenario).notices() + orbit_notices(batch, growth)

@@ -7,7 +7,7 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 
 from ..language import tr
-from .fields import Badge, Button, Field, Item, Row, Section, Table, Text
+from .fields import Badge, Button, Field, Item, Row, Section, Table, Text, shape_of
 
 
 def icon(name: str) -> Any:
@@ -107,7 +107,9 @@ def widget(item: Item, colour: str = "") -> Any:
             )
             return html.Button(item.label, className="action", **marks)
         case Text(kind="math"):
-            return dcc.Markdown(f"${item.text}$", mathjax=True, className="math")
+            # Without an id of its own, a reused component keeps the equation it typeset before.
+            name = f"math-{shape_of(item.text, colour)}"
+            return dcc.Markdown(f"${item.text}$", id=name, mathjax=True, className="math")
         case Text():
             return html.P(item.text, className=item.kind)
         case Badge():

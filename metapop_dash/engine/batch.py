@@ -7,18 +7,22 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
+from scipy import sparse
 
 from ..arrays import Floats, Ints
 from ..model.dynamics import Migration, Setting
 from ..model.expression import Formula
+from ..model.links import Links
 from ..model.networks import TwoScale
 from ..model.paths import Cell, Keys
 from ..model.scenario import Scenario
 from ..model.synchrony import Synchrony, synchrony_of
 from ..model.wiring import Stage, Wiring, wiring_of
 
+_UNEVENNESS = 2e-15
 _CONSTANT_LAW = Migration.model_validate({"law": "constant", "mu": 0}).formula
 
 
@@ -58,8 +62,33 @@ class Batch:
     def take(self, points: Ints) -> Batch:
         return Batch(self.layout, self.values.take(points, -1), self.start.take(points, -1))
 
+    def without_locking(self) -> Batch:
+        """A whole network whose sites receive shares that differ in the last digits.
+
+        Identical sites can merge exactly and then never part, however unstable their union.
+        """
+        return replace(self, layout=_uneven(self.layout)) if self.layout.whole else self
+
     def starting_at(self, start: Floats) -> Batch:
         return replace(self, start=start)
+
+
+@lru_cache(maxsize=32)
+def _uneven(layout: Layout) -> Layout:
+    sites = len(layout.group_of)
+    factors = sparse.diags_array(1 + _UNEVENNESS * (np.arange(sites) * 0.6180339887498949 % 1))
+
+    def scaled(links: Links) -> Links:
+        return Links(
+            sparse.csr_array(factors @ links.direct),
+            sparse.csr_array(factors @ links.spread),
+            links.gather,
+        )
+
+    stages = tuple(
+        Stage(tuple(map(scaled, stage.links)), stage.short_range) for stage in layout.stages
+    )
+    return replace(layout, stages=stages)
 
 
 def synchrony(scenario: Scenario) -> Synchrony:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,13 +12,14 @@ from ..model.scenario import Run
 from .batch import Batch
 from .cycles import dimension, exact_exponents
 from .interface import Engine
-from .orbits import LONGEST_PERIOD, SHORT_WINDOW, Orbit, cycle_at, in_calls, nudged, settle
+from .orbits import LONGEST_PERIOD, SHORT_WINDOW, Orbit, cycle_at, in_calls, nudged, run_for, settle
 from .tangent import Tangent, own_tangent
 
 # The error comes from the scatter of this many consecutive stretches (batch means).
 STRETCHES = 20
 # A cycle whose exponent is above rounding repels.
 REPELLING = 1e-9
+Reach = Callable[[Engine, Batch, int], Orbit]
 
 
 @dataclass
@@ -101,13 +102,13 @@ def _adopt_late_cycles(engine: Engine, batch: Batch, orbit: Orbit, leading: Floa
 
 
 def _measure_once(
-    engine: Engine, batch: Batch, tangents: Sequence[Tangent], run: Run, count: int
+    engine: Engine, batch: Batch, tangents: Sequence[Tangent], run: Run, count: int, reach: Reach
 ) -> Growth:
     alignment, lengths = (
         alignment_steps(tangents, len(batch.start), run),
         stretch_lengths(run.steps),
     )
-    orbit = settle(engine, batch, run.transient - alignment)
+    orbit = reach(engine, batch, run.transient - alignment)
     exponents = [exact_exponents(engine, batch, tangent, orbit, count) for tangent in tangents]
     errors = [np.zeros_like(part) for part in exponents]
     settled, finite = orbit.state.copy(), ~orbit.diverged
@@ -144,6 +145,14 @@ def _resting_by_luck(batch: Batch, orbit: Orbit, leading: Floats) -> Ints:
     return np.flatnonzero((orbit.period > 0) & (leading > REPELLING) & batch.start.any(axis=(0, 1)))
 
 
+def _run_in_full(engine: Engine, batch: Batch, steps: int) -> Orbit:
+    """No early stop, for an orbit that may pass within rounding of a repelling cycle again."""
+    orbit = cycle_at(engine, batch, run_for(engine, batch, batch.start, steps), SHORT_WINDOW)
+    repels = exact_exponents(engine, batch, own_tangent(batch.layout), orbit)[0, 0] > REPELLING
+    orbit.period[repels & ~orbit.extinct] = 0
+    return orbit
+
+
 def _nudged_batch(batch: Batch, points: Ints) -> Batch:
     return batch.take(points).starting_at(nudged(batch.start[..., points]))
 
@@ -155,9 +164,11 @@ def measure(
 
     A point that rests on a repelling cycle is run again from a nudged start.
     """
-    growth = _measure_once(engine, batch, tangents, run, count)
+    growth = _measure_once(engine, batch, tangents, run, count, settle)
     if len(points := _resting_by_luck(batch, growth.orbit, growth.exponents[0, 0])):
-        again = _measure_once(engine, _nudged_batch(batch, points), tangents, run, count)
+        again = _measure_once(
+            engine, _nudged_batch(batch, points), tangents, run, count, _run_in_full
+        )
         growth.exponents[..., points], growth.errors[..., points] = again.exponents, again.errors
         growth.orbit.state[..., points], growth.orbit.period[points] = (
             again.orbit.state,
@@ -172,7 +183,7 @@ def attracted(engine: Engine, batch: Batch, transient: int) -> tuple[Orbit, Bool
     orbit, restarted = settle(engine, batch, transient), np.zeros(batch.points, bool)
     leading = exact_exponents(engine, batch, own_tangent(batch.layout), orbit)[0, 0]
     if len(points := _resting_by_luck(batch, orbit, leading)):
-        again = settle(engine, _nudged_batch(batch, points), transient)
+        again = _run_in_full(engine, _nudged_batch(batch, points), transient)
         orbit.state[..., points], orbit.period[points], restarted[points] = (
             again.state,
             again.period,

@@ -370,7 +370,7 @@ def plotly_figure(
             chart, rows=[[i] for i in range(len(chart.panels))], heights=None, shared_x=False
         )
         height = _STACKED_HEIGHT * len(chart.panels)
-    height = max(height, 12.5 * font * len(chart.rows) * (0.75 if chart.shared_x else 1))
+    height = max(height, 10.5 * font * len(chart.rows) * (0.75 if chart.shared_x else 1))
     figure = _Figure(width, height, font, THEMES[theme])
     shares = np.cumsum([0, *(chart.heights or [1] * len(chart.rows))])
     tops, step = height * (1 - shares / shares[-1]), width / len(chart.rows[0])

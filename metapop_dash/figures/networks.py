@@ -38,7 +38,7 @@ def matrix_panel(links: Links, axis: Axis, title: str) -> Panel:
     heat = Heat(
         centres,
         centres,
-        np.where(cells > 1e-15, cells, np.nan),
+        np.where(cells > 1e-15 * links.gather.shape[0], cells, np.nan),
         Scale(tr("share"), VIRIDIS, 0, cells.max() or 1),
     )
     down = replace(axis, label=tr("to site"), range=(links.sites + 0.5, 0.5))

@@ -53,10 +53,16 @@ def verdict(result: Lyapunov) -> tuple[str, str]:
         "verdict": tr(_VERDICTS[result.verdict]),
         "value": with_error(result.transverse, result.transverse_error),
     }
+    motion = _motion(result)
+    if result.verdict == "unstable":
+        motion = tr(
+            "Differences between sites grow. Held in step, {motion}",
+            motion=motion[0].lower() + motion[1:],
+        )
     if groups == 1:
-        return tr("Full synchrony, {verdict}: L⊥ = {value}.", **values), _motion(result)
+        return tr("Full synchrony, {verdict}: L⊥ = {value}.", **values), motion
     count = {2: tr("Two"), 3: tr("Three")}.get(groups, groups)
-    return tr("{count} clusters, {verdict}: L⊥ = {value}.", count=count, **values), _motion(result)
+    return tr("{count} clusters, {verdict}: L⊥ = {value}.", count=count, **values), motion
 
 
 def numbers(result: Lyapunov, form: str = ".3f") -> list[tuple[str, str]]:

@@ -113,6 +113,9 @@ def test_extinction_convergence_and_the_other_studies(page):
     page.press("Turing chaos")
     assert "Turing chaos" in page.text("#figure .colorbar")
     page.choose("preset", "Hosts and parasitoids at two")
+    # Which typeset equations hold a P: none may be left over from the last scenario.
+    letters = "return [...document.querySelectorAll('.math')].map(m => !!m.querySelector('[data-c=\"1D443\"]'))"
+    page.until(lambda: page.script(letters) == [False, True, True, True, True], 10)
     page.choose("option:component", "parasitoids")
     assert "copy" in page.text("#figure .ytitle")
     page.choose("settle", "By a matrix for")

@@ -18,7 +18,7 @@ from ...model.parameter import Parameter
 from ...model.paths import Target, resolve, targets
 from ...model.scenario import Scenario
 from ..controls import entries, is_fixed, is_tied
-from ..fields import Button, Field, Item, slider_range
+from ..fields import Button, Field, Item, Row, slider_range
 from ..state import Option, State
 
 # By slot: a result, an InputError, or nothing while it is being computed.
@@ -197,6 +197,7 @@ class Page:
             )
             for end, initial, word in (("low", low, tr("from")), ("high", high, tr("to")))
         ]
+        self.items[-3:] = [Row(self.items[-3:])]
         self.ranges[name] = Range(path, *(sorted(ends) if ends[0] != ends[1] else (low, high)))
         return self.ranges[name]
 

@@ -65,6 +65,8 @@ def network(page: Page) -> Plan:
             for result in (found, run)
             if result is not None and not ready(result)
         ]
-        return Drawing(Chart(panels, [[0, 1], [0, 2]], [3, 2]), [*remarks, *problems])
+        # Patches on a map say more than their matrix does.
+        rows = [[0, 1], [2, 1]] if scenario.network.kind == "landscape" else [[0, 1], [0, 2]]
+        return Drawing(Chart(panels, rows, [3, 2]), [*remarks, *problems])
 
     return Plan(wanted, draw, saved={"connectivity": Request(connectivity, scenario)})
