@@ -53,6 +53,13 @@ FORMS = {
     ),
     "padded title and note": ("Table 1,,,\n" + LABELLED + "Source: a survey,,,\n", NAMES),
     "Excel's separator line": ("sep=;\n" + european(LABELLED), NAMES),
+    "title as wide as the table": (
+        "Some reef shares\na b c\n" + BARE.replace(",", " "),
+        ["a", "b", "c"],
+    ),
+    "no-break space": (LABELLED.replace("B b", "B\u00a0b", 1), NAMES),
+    "line break in a label": (LABELLED.replace("B b", '"B\nb"'), NAMES),
+    "mixed encodings": ("# é\n".encode("cp1252") + LABELLED.encode(), NAMES),
     "header only": ("Açu,B b,C\n" + BARE, NAMES),
     "row labels only": (LABELLED.split("\n", 1)[1], NAMES),
     "columns in another order": (
@@ -120,6 +127,8 @@ def test_each_form_gives_the_clean_result(form):
         ("0;1,234\n2;0", "decimal or a number of thousands"),
         ("from,to,weight\na,b,0.1\na,b,0.2", "Rows 2 and 3"),
         ("from,to,p,q\na,b,0.1,0.2", "which column"),
+        ("x,y\n1,2\n#DIV/0!,3\n4,5", "Row 3, column 1"),
+        ("from,to,weight\na,b,NaN\nb,a,1\nb,b,0", "Row 2, column 3"),
         ("lon,lat\n10,95\n11,3", "Row 2"),
         ("", "No table"),
     ],

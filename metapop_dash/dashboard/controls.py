@@ -1,27 +1,26 @@
 """The controls that a scenario needs."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from itertools import product
 
 import numpy as np
 
-from ..analysis.starts import start_box
+from ..arrays import Ints
 from ..catalog.presets import presets
 from ..figures.labels import component_names, target_label
 from ..figures.style import group_colour
 from ..language import mark, tr
 from ..model.declarations import LOCAL_MAPS, MIGRATION_LAWS
 from ..model.networks import KINDS, Landscape, Lattice, Matrix, TwoScale
-from ..model.paths import Target, targets
-from ..model.scenario import Group, Scenario
+from ..model.paths import targets
+from ..model.scenario import Group
 from ..model.typeset import latex, latex_name
+from ..model.wiring import wiring_of
+from .adjustable import entries, is_fixed, is_tied
 from .fields import Button, Field, Item, Row, Section, Text
 from .state import State
 from .typed_text import law_text, local_text
 
 _MOST_GROUPS_SHOWN = 6
-_LARGEST_MATRIX_EDITED = 6
 _MIGRATION = r"x_i' = y_i - \mu(y_i)\,y_i + \sum_j c_{ij}\,\mu(y_j)\,y_j"
 _BETWEEN = ("ring", "global", "half")
 _WORDS = {
@@ -32,42 +31,13 @@ _WORDS = {
 }  # fmt: skip
 
 
-def entries(scenario: Scenario, target: Target) -> list[Target]:
-    """The single numbers of a target, each with a slider range that suits it."""
-    if target.width < 0:
-        shape = np.shape(target.held)
-        return (
-            [target.entry(*index) for index in product(*map(range, shape))]
-            if shape[-1] <= _LARGEST_MATRIX_EDITED
-            else []
-        )
-    single = (
-        [target.entry(i) for i in range(target.width)]
-        if isinstance(target.held, tuple)
-        else [target]
-    )
-    if target.keys[2:] != ("start",):
-        return single
-    box = start_box(scenario)[:, :, list(scenario.groups).index(target.group or "")]
-    return [
-        replace(each, parameter=replace(each.parameter, slider=(low, float(f"{high:.2g}"))))
-        for each, (low, high) in zip(single, box.T.tolist(), strict=True)
-    ]
-
-
-def is_fixed(scenario: Scenario, target: Target) -> bool:
-    """A size that the network decides."""
-    return target.keys[2:] == ("size",) and scenario.network.sites is not None
-
-
-def is_tied(state: State, target: Target) -> bool:
-    if target.keys[2:] == ("size",) and isinstance(state.scenario.network, TwoScale):
-        return True
-    return target.group is not None and target.shared_path in state.ties
-
-
 def _choices(*names: str) -> dict[str, str]:
     return {name: tr(_WORDS.get(name, name)) for name in names}
+
+
+def _as_ranges(sites: Ints) -> str:
+    runs = np.split(sites, np.flatnonzero(np.diff(sites) > 1) + 1)
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 class _Builder:
@@ -267,28 +237,12 @@ class _Builder:
         if self.scenario.sites > 1:
             items += self.migration(name, group)
         items += self.sliders("groups", name, "start")
-        if self.scenario.network.sites is not None:
-            wiring = [str(site) for site in group.sites] if group.sites else []
-            first = sum(self.scenario.sizes[:index])
-            listed = (
-                ", ".join(wiring)
-                if wiring
-                else ""
-                if any(g.sites for g in self.scenario.groups.values())
-                else f"{first + 1}-{first + group.count}"
+        if self.scenario.network.sites is not None and len(self.scenario.groups) > 1:
+            meaning = tr("Numbers or labels, such as 1-5, 9. They leave their other groups.")
+            listed = _as_ranges(np.flatnonzero(wiring_of(self.scenario).group_of == index) + 1)
+            items.insert(
+                0, Field("text", f"members:{name}", tr("sites"), listed, meaning, owner=name)
             )
-            if len(self.scenario.groups) > 1:
-                items.insert(
-                    0,
-                    Field(
-                        "text",
-                        f"members:{name}",
-                        tr("sites"),
-                        listed,
-                        tr("Numbers or labels, such as 1-5, 9. They leave their other groups."),
-                        owner=name,
-                    ),
-                )
         if len(self.scenario.groups) > 1:
             items.append(Row([Button(f"remove:{name}", tr("Remove group {group}", group=name))]))
         return Section(f"group:{name}", tr("Group {group}", group=name), items, group_colour(index))

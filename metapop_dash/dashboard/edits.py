@@ -17,7 +17,7 @@ from ..model.paths import resolve
 from ..model.scenario import Scenario
 from ..model.validation import as_input_errors, choice
 from . import lessons, navigation, reshape, share_links
-from .controls import is_tied
+from .adjustable import is_tied
 from .settings import Settings
 from .state import MOST_PINS, State
 from .typed_text import read_law, read_local

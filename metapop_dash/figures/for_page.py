@@ -1,54 +1,18 @@
-"""A chart as a Plotly figure.
+"""A chart as a Plotly figure: where each panel, title and legend goes."""
 
-It is built as plain data with arrays in base64: `go.Figure` spends longer validating than the
-model spends computing.
-"""
-
-import base64
-import html
-import io
 import textwrap
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
-from PIL import Image
 
 from ..language import decimal
-from .chart import Axis, Chart, Dots, Heat, Layer, Line, Marker, Panel, Picture, Rule, Scale
-from .style import THEMES, channels
+from .chart import Axis, Chart, Dots, Heat, Line, Panel, Picture, Scale
+from .page_layers import Box, Canvas, Data, text
+from .style import THEMES
 
-Data = dict[str, Any]
 NARROW = 640
 _STACKED_HEIGHT = 280
-
-
-def text(plain: str) -> str:
-    """Plotly reads tags and %{templates} in labels."""
-    return html.escape(plain, quote=False).replace("%{", "%&#123;")
-
-
-def _packed(values: ArrayLike, exact: bool = False) -> Data:
-    """Single precision halves the bytes, unless a deep zoom needs every digit."""
-    array = np.asarray(values, float)
-    array = np.where(np.isfinite(array), np.clip(array, -1e37, 1e37), np.nan)
-    finite = array[np.isfinite(array)]
-    narrow = finite.size > 1 and 0 < np.ptp(finite) < 1e-3 * np.abs(finite).max()
-    kind = "f8" if exact or narrow else "f4"
-    shape = {"shape": ",".join(map(str, array.shape))} if array.ndim > 1 else {}
-    return {
-        "dtype": kind,
-        "bdata": base64.b64encode(array.astype(f"<{kind}").tobytes()).decode(),
-        **shape,
-    }
-
-
-def _png(pixels: np.ndarray) -> str:
-    # Whole-pixel enlargement keeps a browser from blurring a narrow image.
-    wide = np.repeat(pixels[::-1], max(1, 400 // pixels.shape[1]), axis=1)
-    Image.fromarray(wide).save(buffer := io.BytesIO(), "PNG", compress_level=1)
-    return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 
 def _scales(panel: Panel) -> list[Scale]:
@@ -64,22 +28,7 @@ def _names(panel: Panel) -> list[str]:
     return [layer.name for layer in panel.layers if isinstance(layer, Line | Dots) and layer.name]
 
 
-@dataclass
-class _Figure:
-    """Sizes are in pixels, with y measured up from the bottom."""
-
-    width: float
-    height: float
-    font: float
-    theme: dict[str, str]
-    traces: list[Data] = field(default_factory=list)
-    layout: Data = field(
-        default_factory=lambda: {"shapes": [], "annotations": [], "images": [], "meta": {}}
-    )
-
-    def colour(self, name: str) -> str:
-        return self.theme.get(name, name)
-
+class _Figure(Canvas):
     def label(self, words: str, x: float, y: float, **style: Any) -> None:
         place = {"xref": "paper", "yref": "paper", "x": x / self.width, "y": y / self.height}
         self.layout["annotations"].append({"text": words, "showarrow": False, **place, **style})
@@ -103,173 +52,7 @@ class _Figure:
             }
         return data
 
-    def colouring(self, scale: Scale, box: tuple[float, float, float, float]) -> Data:
-        _, right, bottom, top = box
-        count = len(scale.colours)
-        if scale.names:
-            stops = [
-                [(i + end) / count, colour]
-                for i, colour in enumerate(scale.colours)
-                for end in (0, 1)
-            ]
-            ticks = {"tickvals": list(range(count)), "ticktext": list(map(text, scale.names))}
-        else:
-            stops, ticks = [[i / (count - 1), colour] for i, colour in enumerate(scale.colours)], {}
-        length = min(top - bottom, 3.2 * self.font * count) if scale.names else top - bottom
-        title = {
-            "text": text(scale.label),
-            "side": "right" if len(scale.label) > 3 else "top",
-            "font": {"size": self.font},
-        }
-        bar = {
-            "x": (right + 6) / self.width, "y": top / self.height, "len": length / self.height, "xanchor": "left", "yanchor": "top",
-            "xpad": 0, "ypad": 0, "thickness": 12, "outlinewidth": 0, "title": title, **ticks,
-        }  # fmt: skip
-        return {"colorscale": stops, "colorbar": bar}
-
-    def line(self, layer: Line) -> list[Data]:
-        colour, traces = self.colour(layer.colour), []
-        if layer.band is not None and (known := np.isfinite(layer.band).all(axis=0)).any():
-            x, (low, high) = np.asarray(layer.x)[known], (edge[known] for edge in layer.band)
-            fill = "rgba({},{},{},0.2)".format(*channels(colour))
-            traces.append(
-                {
-                    "x": _packed(np.r_[x, x[::-1]]),
-                    "y": _packed(np.r_[low, high[::-1]]),
-                    "mode": "none",
-                    "fill": "toself",
-                    "fillcolor": fill,
-                    "hoverinfo": "skip",
-                }
-            )
-        style = {
-            "color": colour,
-            "width": layer.width * self.font / 12,
-            "dash": "dash" if layer.dashed else "solid",
-        }
-        drawn = {
-            "mode": "lines+markers" if layer.dots else "lines",
-            "line": style,
-            "marker": {"size": 5},
-        }
-        return [
-            *traces,
-            {
-                "x": _packed(layer.x),
-                "y": _packed(layer.y),
-                **drawn,
-                "hoverinfo": "x+y" if layer.width > 1 else "skip",
-            },
-        ]
-
-    def drawn(
-        self, layer: Layer, box: tuple[float, float, float, float], x: str, y: str
-    ) -> list[Data]:
-        """A layer's traces. Pictures and rules go into the layout."""
-        match layer:
-            case Line():
-                return self.line(layer)
-            case Heat():
-                heat = {
-                    "type": "heatmap",
-                    "x": _packed(layer.x, True),
-                    "y": _packed(layer.y, True),
-                    "z": _packed(layer.z),
-                    "zmin": layer.scale.low,
-                    "zmax": layer.scale.high,
-                }
-                readout = "" if layer.scale.names else "<br><b>%{z:.4g}</b>"
-                if layer.values is not None:
-                    heat["customdata"], readout = _packed(layer.values), "<br><b>%{customdata}</b>"
-                hover = {
-                    "hovertemplate": "%{x:.6~g}, %{y:.6~g}" + readout + "<extra></extra>",
-                    "hoverongaps": False,
-                }
-                return [heat | hover | self.colouring(layer.scale, box) | {"showscale": layer.bar}]
-            case Dots():
-                marker: Data = {"color": self.colour(layer.colour), "size": layer.size}
-                if layer.scale and layer.values is not None:
-                    marker |= {
-                        "color": _packed(layer.values),
-                        "cmin": layer.scale.low,
-                        "cmax": layer.scale.high,
-                        **self.colouring(layer.scale, box),
-                    }
-                hover = (
-                    {"text": list(map(text, layer.labels)), "hoverinfo": "text"}
-                    if layer.labels
-                    else {"hoverinfo": "x+y"}
-                )
-                return [
-                    {
-                        "x": _packed(layer.x),
-                        "y": _packed(layer.y),
-                        "mode": "markers",
-                        "marker": marker,
-                        **hover,
-                    }
-                ]
-            case Marker():
-                ring = {
-                    "symbol": "circle",
-                    "size": 13,
-                    "color": "#ffffff",
-                    "line": {"color": "#111111", "width": 3},
-                }
-                return [
-                    {
-                        "x": [layer.x],
-                        "y": [layer.y],
-                        "mode": "markers",
-                        "marker": ring,
-                        "hoverinfo": "skip",
-                    }
-                ]
-            case Picture():
-                (left, right), (bottom, top) = layer.x, layer.y
-                place = {
-                    "xref": x,
-                    "yref": y,
-                    "x": left,
-                    "y": top,
-                    "sizex": right - left,
-                    "sizey": top - bottom,
-                }
-                self.layout["images"].append(
-                    {"source": _png(layer.pixels), "sizing": "stretch", **place}
-                )
-                return [
-                    {"x": list(layer.x), "y": list(layer.y), "mode": "none", "hoverinfo": "skip"}
-                ]
-            case Rule():
-                ends = {
-                    "xref": x,
-                    "x0": layer.x,
-                    "x1": layer.x,
-                    "yref": f"{y} domain",
-                    "y0": 0,
-                    "y1": 1,
-                }
-                if layer.x is None:
-                    ends = {
-                        "yref": y,
-                        "y0": layer.y,
-                        "y1": layer.y,
-                        "xref": f"{x} domain",
-                        "x0": 0,
-                        "x1": 1,
-                    }
-                style = {
-                    "color": self.colour(layer.colour),
-                    "width": 1.2 if layer.dashed else 1.6,
-                    "dash": "dot" if layer.dashed else "solid",
-                }
-                self.layout["shapes"].append({"type": "line", "line": style, **ends})
-                return []
-
-    def frame(
-        self, panel: Panel, cell: tuple[float, float, float, float], bare_x: bool, aligned: bool
-    ) -> tuple[tuple[float, float, float, float], float]:
+    def frame(self, panel: Panel, cell: Box, bare_x: bool, aligned: bool) -> tuple[Box, float]:
         """The plotting box inside a cell, with room for its labels, and the height of its title."""
         left, right, bottom, top = cell
         letter = 0.56 * self.font
@@ -301,7 +84,7 @@ class _Figure:
         self,
         index: int,
         panel: Panel,
-        cell: tuple[float, float, float, float],
+        cell: Box,
         aligned: bool,
         bare_x: bool,
     ) -> None:

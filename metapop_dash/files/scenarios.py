@@ -2,12 +2,13 @@
 
 import json
 import tomllib
+import warnings
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
-from ..errors import InputError
+from ..errors import InputError, InputNotice
 from ..language import tr
 from ..model.network_files import read_file
 from ..model.scenario import Scenario
@@ -26,7 +27,9 @@ def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def parse_scenario(content: bytes, folder: Path | None) -> Scenario:
     """With no folder, the scenario cannot name a file."""
-    text, _ = decoded(content)
+    text, notices = decoded(content)
+    for notice in notices:
+        warnings.warn(notice, InputNotice, stacklevel=2)
     form = "JSON" if text.lstrip().startswith("{") else "TOML"
     try:
         data = (

@@ -69,7 +69,7 @@ def _site_list(value: Any) -> tuple[int | str, ...]:
 
 
 def _check_format(value: object) -> None:
-    if type(value) is not int or value != FORMAT:
+    if type(value) not in (int, float) or value != FORMAT:
         reason = tr(
             "This version reads format {known}, not {value}. For a newer file, upgrade metapop-dash.",
             known=FORMAT,

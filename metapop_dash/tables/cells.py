@@ -13,10 +13,12 @@ from ..language import tr
 from .decoding import decoded
 from .numbers import is_number
 
-_COMMENT = re.compile(r'\s*"?(#|%|//)')
+# A spreadsheet's #N/A or #DIV/0! is a bad cell, and so is a label such as #3: neither is a comment.
+_COMMENT = re.compile(r'\s*"?(#(?!N/[AD]|[A-ZÚ/0]+[!?]|[0-9]+"?[,;\t])|%|//)')
+_OPEN_QUOTE = re.compile(r'(^|[,;\t])"[^"]*$')
 _QUOTED = re.compile(r'"[^"]*"')
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff\u2060"))
+_INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\u200b\ufeff\u2060")
 # A cell of a workbook takes at least this many bytes once unpacked.
 _BYTES_PER_CELL = 20
 
@@ -38,6 +40,7 @@ class Row:
 class Cells:
     rows: list[Row]
     notices: list[str] = field(default_factory=list)
+    spaced: bool = False
 
 
 def _delimiter(lines: list[str]) -> str | None:
@@ -81,13 +84,21 @@ def _split(line: str, delimiter: str | None, number: int) -> list[str]:
         ) from None
 
 
+def _records(text: str) -> list[tuple[int, str]]:
+    """The lines with content, by number. A quoted cell that holds a line break joins two."""
+    records: list[tuple[int, str]] = []
+    for number, line in enumerate(text.split("\n"), 1):
+        last = records[-1][1] if records else ""
+        if last.count('"') % 2 and line.count('"') % 2 and _OPEN_QUOTE.search(last):
+            records[-1] = records[-1][0], f"{last} {line}"
+        elif line.strip():
+            records.append((number, line))
+    return records
+
+
 def _text_cells(content: bytes) -> Cells:
     text, notices = decoded(content)
-    lines = [
-        (n, line)
-        for n, line in enumerate(text.translate(_INVISIBLE).split("\n"), 1)
-        if line.strip()
-    ]
+    lines = _records(text.translate(_INVISIBLE))
     if lines and (declared := re.fullmatch(r'"?sep=([^"\s]|\t)"?\s*', lines[0][1], re.IGNORECASE)):
         delimiter: str | None = declared[1]
         lines = lines[1:]
@@ -96,6 +107,7 @@ def _text_cells(content: bytes) -> Cells:
     return Cells(
         [Row(n, _split(line, delimiter, n), bool(_COMMENT.match(line))) for n, line in lines],
         notices,
+        delimiter is None,
     )
 
 
@@ -103,7 +115,7 @@ def _cell_text(value: object) -> str:
     if isinstance(value, float):
         # With an exponent, no reader can take the point for a mark between thousands.
         return str(int(value)) if value.is_integer() else f"{value:.17e}"
-    return "" if value is None else str(value).strip()
+    return "" if value is None else str(value).translate(_INVISIBLE).strip()
 
 
 def _workbook_cells(content: bytes) -> Cells:

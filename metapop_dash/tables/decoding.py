@@ -13,6 +13,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Each byte that is not UTF-8, as Windows-1252 reads it. The rest of a mixed file stays right.
+_AS_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 def _encoding(content: bytes) -> str:
@@ -31,7 +33,7 @@ def decoded(content: bytes) -> tuple[str, list[str]]:
     try:
         text = content.decode(_encoding(content))
     except UnicodeDecodeError:
-        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        text = content.decode("utf-8", errors="surrogateescape").translate(_AS_WINDOWS)
         notices.append(
             tr(
                 "The file is not UTF-8, so it was read as Windows-1252. If accents look wrong, save it as UTF-8."

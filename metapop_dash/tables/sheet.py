@@ -63,14 +63,18 @@ def _all_text(row: Row) -> bool:
     return len(row.filled) > 1 and all(map(is_text, row.filled))
 
 
-def _is_title(rows: list[Row], index: int, width: int) -> bool:
+def _is_title(rows: list[Row], index: int, width: int, spaced: bool) -> bool:
     """A title can have as many words as the table has columns; then what follows gives it away."""
     row, below = rows[index], rows[index + 1 :]
     if _is_prose(row, width):
         return True
     if len(below) < 2 or not any(map(is_text, row.cells[1:])):
         return False
-    above_a_header = _all_text(below[0]) and any(map(is_number, below[1].cells))
+    above_a_header = (
+        (spaced or not _all_text(row))
+        and _all_text(below[0])
+        and any(map(is_number, below[1].cells))
+    )
     above_a_square = len(below) == width and not any(
         is_text(cell) for other in below for cell in other.cells
     )
@@ -102,7 +106,7 @@ class Sheet:
             widths or Counter(len(row.cells) for row in rows[-1:]) or Counter([0])
         ).most_common(1)[0][0]
         first, last = 0, len(rows)
-        while first < last and _is_title(rows, first, width):
+        while first < last and _is_title(rows, first, width, cells.spaced):
             first += 1
         if first == last:
             raise InputError(

@@ -17,7 +17,7 @@ from ...model.networks import Lattice
 from ...model.parameter import Parameter
 from ...model.paths import Target, resolve, targets
 from ...model.scenario import Scenario
-from ..controls import entries, is_fixed, is_tied
+from ..adjustable import entries, is_fixed, is_tied
 from ..fields import Button, Field, Item, Row, slider_range
 from ..state import Option, State
 

@@ -1,0 +1,228 @@
+"""A chart's layers as Plotly traces.
+
+They are plain data with arrays in base64: `go.Figure` spends longer validating than the model
+spends computing.
+"""
+
+import base64
+import html
+import io
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PIL import Image
+
+from .chart import Dots, Heat, Layer, Line, Marker, Picture, Rule, Scale
+from .style import channels
+
+Data = dict[str, Any]
+# Left, right, bottom and top.
+Box = tuple[float, float, float, float]
+
+
+def text(plain: str) -> str:
+    """Plotly reads tags and %{templates} in labels."""
+    return html.escape(plain, quote=False).replace("%{", "%&#123;")
+
+
+def _packed(values: ArrayLike, exact: bool = False) -> Data:
+    """Single precision halves the bytes, unless a deep zoom needs every digit."""
+    array = np.asarray(values, float)
+    array = np.where(np.isfinite(array), np.clip(array, -1e37, 1e37), np.nan)
+    finite = array[np.isfinite(array)]
+    narrow = finite.size > 1 and 0 < np.ptp(finite) < 1e-3 * np.abs(finite).max()
+    kind = "f8" if exact or narrow else "f4"
+    shape = {"shape": ",".join(map(str, array.shape))} if array.ndim > 1 else {}
+    return {
+        "dtype": kind,
+        "bdata": base64.b64encode(array.astype(f"<{kind}").tobytes()).decode(),
+        **shape,
+    }
+
+
+def _png(pixels: np.ndarray) -> str:
+    # Whole-pixel enlargement keeps a browser from blurring a narrow image.
+    wide = np.repeat(pixels[::-1], max(1, 400 // pixels.shape[1]), axis=1)
+    Image.fromarray(wide).save(buffer := io.BytesIO(), "PNG", compress_level=1)
+    return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
+
+
+@dataclass
+class Canvas:
+    """Sizes are in pixels, with y measured up from the bottom."""
+
+    width: float
+    height: float
+    font: float
+    theme: dict[str, str]
+    traces: list[Data] = field(default_factory=list)
+    layout: Data = field(
+        default_factory=lambda: {"shapes": [], "annotations": [], "images": [], "meta": {}}
+    )
+
+    def colour(self, name: str) -> str:
+        return self.theme.get(name, name)
+
+    def colouring(self, scale: Scale, box: Box) -> Data:
+        _, right, bottom, top = box
+        count = len(scale.colours)
+        if scale.names:
+            stops = [
+                [(i + end) / count, colour]
+                for i, colour in enumerate(scale.colours)
+                for end in (0, 1)
+            ]
+            ticks = {"tickvals": list(range(count)), "ticktext": list(map(text, scale.names))}
+        else:
+            stops, ticks = [[i / (count - 1), colour] for i, colour in enumerate(scale.colours)], {}
+        length = min(top - bottom, 3.2 * self.font * count) if scale.names else top - bottom
+        title = {
+            "text": text(scale.label),
+            "side": "right" if len(scale.label) > 3 else "top",
+            "font": {"size": self.font},
+        }
+        bar = {
+            "x": (right + 6) / self.width, "y": top / self.height, "len": length / self.height, "xanchor": "left", "yanchor": "top",
+            "xpad": 0, "ypad": 0, "thickness": 12, "outlinewidth": 0, "title": title, **ticks,
+        }  # fmt: skip
+        return {"colorscale": stops, "colorbar": bar}
+
+    def line(self, layer: Line) -> list[Data]:
+        colour, traces = self.colour(layer.colour), []
+        if layer.band is not None and (known := np.isfinite(layer.band).all(axis=0)).any():
+            x, (low, high) = np.asarray(layer.x)[known], (edge[known] for edge in layer.band)
+            fill = "rgba({},{},{},0.2)".format(*channels(colour))
+            traces.append(
+                {
+                    "x": _packed(np.r_[x, x[::-1]]),
+                    "y": _packed(np.r_[low, high[::-1]]),
+                    "mode": "none",
+                    "fill": "toself",
+                    "fillcolor": fill,
+                    "hoverinfo": "skip",
+                }
+            )
+        style = {
+            "color": colour,
+            "width": layer.width * self.font / 12,
+            "dash": "dash" if layer.dashed else "solid",
+        }
+        drawn = {
+            "mode": "lines+markers" if layer.dots else "lines",
+            "line": style,
+            "marker": {"size": 5},
+        }
+        return [
+            *traces,
+            {
+                "x": _packed(layer.x),
+                "y": _packed(layer.y),
+                **drawn,
+                "hoverinfo": "x+y" if layer.width > 1 else "skip",
+            },
+        ]
+
+    def drawn(self, layer: Layer, box: Box, x: str, y: str) -> list[Data]:
+        """A layer's traces. Pictures and rules go into the layout."""
+        match layer:
+            case Line():
+                return self.line(layer)
+            case Heat():
+                heat = {
+                    "type": "heatmap",
+                    "x": _packed(layer.x, True),
+                    "y": _packed(layer.y, True),
+                    "z": _packed(layer.z),
+                    "zmin": layer.scale.low,
+                    "zmax": layer.scale.high,
+                }
+                readout = "" if layer.scale.names else "<br><b>%{z:.4g}</b>"
+                if layer.values is not None:
+                    heat["customdata"], readout = _packed(layer.values), "<br><b>%{customdata}</b>"
+                hover = {
+                    "hovertemplate": "%{x:.6~g}, %{y:.6~g}" + readout + "<extra></extra>",
+                    "hoverongaps": False,
+                }
+                return [heat | hover | self.colouring(layer.scale, box) | {"showscale": layer.bar}]
+            case Dots():
+                marker: Data = {"color": self.colour(layer.colour), "size": layer.size}
+                if layer.scale and layer.values is not None:
+                    marker |= {
+                        "color": _packed(layer.values),
+                        "cmin": layer.scale.low,
+                        "cmax": layer.scale.high,
+                        **self.colouring(layer.scale, box),
+                    }
+                hover = (
+                    {"text": list(map(text, layer.labels)), "hoverinfo": "text"}
+                    if layer.labels
+                    else {"hoverinfo": "x+y"}
+                )
+                return [
+                    {
+                        "x": _packed(layer.x),
+                        "y": _packed(layer.y),
+                        "mode": "markers",
+                        "marker": marker,
+                        **hover,
+                    }
+                ]
+            case Marker():
+                ring = {
+                    "symbol": "circle",
+                    "size": 13,
+                    "color": "#ffffff",
+                    "line": {"color": "#111111", "width": 3},
+                }
+                return [
+                    {
+                        "x": [layer.x],
+                        "y": [layer.y],
+                        "mode": "markers",
+                        "marker": ring,
+                        "hoverinfo": "skip",
+                    }
+                ]
+            case Picture():
+                (left, right), (bottom, top) = layer.x, layer.y
+                place = {
+                    "xref": x,
+                    "yref": y,
+                    "x": left,
+                    "y": top,
+                    "sizex": right - left,
+                    "sizey": top - bottom,
+                }
+                self.layout["images"].append(
+                    {"source": _png(layer.pixels), "sizing": "stretch", **place}
+                )
+                return [
+                    {"x": list(layer.x), "y": list(layer.y), "mode": "none", "hoverinfo": "skip"}
+                ]
+            case Rule():
+                ends = {
+                    "xref": x,
+                    "x0": layer.x,
+                    "x1": layer.x,
+                    "yref": f"{y} domain",
+                    "y0": 0,
+                    "y1": 1,
+                }
+                if layer.x is None:
+                    ends = {
+                        "yref": y,
+                        "y0": layer.y,
+                        "y1": layer.y,
+                        "xref": f"{x} domain",
+                        "x0": 0,
+                        "x1": 1,
+                    }
+                style = {
+                    "color": self.colour(layer.colour),
+                    "width": 1.2 if layer.dashed else 1.6,
+                    "dash": "dot" if layer.dashed else "solid",
+                }
+                self.layout["shapes"].append({"type": "line", "line": style, **ends})
+                return []
