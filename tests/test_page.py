@@ -236,7 +236,7 @@ def test_a_network_too_large_for_a_link_has_none(tab):
     [
         ("nonsense", 1),
         ("set:nope", 1),
-        ("go", 5),
+        ("zoom", 5),
         ("option:nope", 1),
         ("restore", [1]),
         ("start", "{"),

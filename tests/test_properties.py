@@ -96,8 +96,8 @@ def test_coupled_clusters_in_chaos_match_a_dense_tangent():
     table = draw.planted(np.random.default_rng(3), [3, 4])
     system = data(
         {"kind": "matrix", "values": table.tolist()},
-        group(3, ricker(3.6), constant(0.01)),
-        group(4, ricker(3.8), constant(0.01)),
+        group(3, ricker(3.3), constant(0.02)),
+        group(4, ricker(3.3), constant(0.3)),
         steps=4000,
     )
     found, step, owner = (

@@ -205,10 +205,8 @@ def test_the_spectrum_of_a_synchronized_network_is_its_modes(count):
 
 
 def test_the_spectrum_is_exact_on_a_cycle():
-    found = mp.spectrum(mp.load("figure-4.15"), 3)
-    assert np.exp([found.exponents[0], found.exponents[2]]) == pytest.approx(
-        [0.875234, 0.826515], abs=1e-6
-    )
+    found = mp.spectrum(mp.load("figure-4.14"), 3)
+    assert np.exp(found.exponents[::2]) == pytest.approx([0.832817, 0.55655], abs=1e-6)
     assert found.errors == [0, 0, 0]
 
 

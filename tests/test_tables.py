@@ -57,6 +57,13 @@ FORMS = {
         "Some reef shares\na b c\n" + BARE.replace(",", " "),
         ["a", "b", "c"],
     ),
+    "headings renamed by R": (",C,açu,B.b\nAçu,0,0.1,0.25\nB b,0.75,0.5,0\nC,0.2,0,0.001", NAMES),
+    "long headings": (european("Recife de origem,Recife de destino,Peso\n" + EDGES), NAMES),
+    "edges between nodes": ("node1,node2,weight\n" + EDGES, NAMES),
+    "edges through floats": (
+        "from,to,weight\n1,1.0,0.1\n1,2.0,0.5\n2,1.0,0.25\n2,3.0,0.001\n3,2.0,0.75\n3,3.0,0.2",
+        ["1", "2", "3"],
+    ),
     "no-break space": (LABELLED.replace("B b", "B\u00a0b", 1), NAMES),
     "line break in a label": (LABELLED.replace("B b", '"B\nb"'), NAMES),
     "mixed encodings": ("# é\n".encode("cp1252") + LABELLED.encode(), NAMES),
@@ -129,6 +136,8 @@ def test_each_form_gives_the_clean_result(form):
         ("from,to,p,q\na,b,0.1,0.2", "which column"),
         ("x,y\n1,2\n#DIV/0!,3\n4,5", "Row 3, column 1"),
         ("from,to,weight\na,b,NaN\nb,a,1\nb,b,0", "Row 2, column 3"),
+        (",a,b,Total\na,0,1,1\nb,2,0,2\nTotal,2,1,3", "totals"),
+        ("%%MatrixMarket matrix\n3 3 1\n1 2 0.5", "Matrix Market"),
         ("lon,lat\n10,95\n11,3", "Row 2"),
         ("", "No table"),
     ],
@@ -205,6 +214,7 @@ def test_a_file_is_relative_to_its_scenario_and_is_carried_along(tmp_path):
     [
         "xcoor1\tycoor1\r\n0\t0\r\n3\t0\r\n0\t4\r\n\r\n",
         "0 0\n3 0\n0 4",
+        "0\n3 0\n4 5 0",
         "Y;name;X\n0;a;0\n0;b;3,0\n4;c;0",
         "0\t3\t4\r3\t0\t5\r4\t5\t0",
         ",a,b,c\na,0,,\nb,3,0,\nc,4,5,0",
@@ -262,3 +272,22 @@ def test_large_sparse_networks_need_memory_in_proportion_to_their_links(tmp_path
         tracemalloc.stop()
         # Half of what one dense matrix of 2,000 sites would take.
         assert peak < 16e6
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("from,to,weight\nN,s,0.5\nS,n,0.5", "letter case"),
+        ("from;to;count\na;b;1.200\nb;a;850", "not as thousands"),
+        ("from,to,year\na,b,1", "'year'"),
+        ("name,x,y\n#A,0,0\nB,1,0\nC,0,2", "row(s) 2"),
+    ],
+)
+def test_a_doubtful_reading_is_noticed(text, words):
+    assert words in " ".join(read_table(text.encode()).notices)
+
+
+def test_undirected_links_run_both_ways():
+    assert read_table(
+        b"Source,Target,Type,Weight\na,b,Undirected,0.5"
+    ).shares.toarray().tolist() == [[0, 0.5], [0.5, 0]]

@@ -20,6 +20,7 @@ from ..model.synchrony import can_synchronize
 from ..model.validation import choice
 from ..model.wiring import wiring_of
 from . import cost
+from .flags import flag_notices
 from .grid import Axis, AxisSpec, Columns, Plan, Points, largest_scenario, make_axes, over_grid
 from .lyapunov import measured
 from .results import dataset
@@ -98,20 +99,6 @@ def _continued(
     return {name: np.concatenate([rows[i][name] for i in range(len(order))]) for name in row}
 
 
-def _notices(columns: Columns) -> list[str]:
-    notices = []
-    if count := int(columns["restarted"].any(axis=1).sum()):
-        notices.append(
-            tr(
-                "At {count} point(s) the start led exactly onto a repelling cycle, and was moved by one part in a million.",
-                count=count,
-            )
-        )
-    if count := int((columns["status"] == "diverged").any(axis=1).sum()):
-        notices.append(tr("The orbit diverged at {count} point(s).", count=count))
-    return notices
-
-
 def bifurcation(
     scenario: Scenario,
     x: AxisSpec,
@@ -166,7 +153,7 @@ def bifurcation(
         ]
         done = dict(run_tiles(tasks, workers, scheduler))
         columns = _stacked([done[i] for i in range(count)])
-    notices += _notices(columns)
+    notices += flag_notices(columns)
     density = columns.pop("density")
     variables: dict[str, Any] = {
         name: (("x", "branch"), column) for name, column in columns.items()

@@ -7,7 +7,7 @@ import numpy as np
 from .. import limits
 from ..arrays import Complexes, Floats
 from ..engine.batch import Batch, synchrony
-from ..engine.cycles import cycle_matrices, eigenvalues
+from ..engine.cycles import cycle_eigenvalues
 from ..engine.reference import evaluate
 from ..engine.tangent import coupled_tangent, mode_tangent, own_tangent
 from ..errors import NoClustersError
@@ -70,10 +70,9 @@ def _block_eigenvalues(points: Points, batch: Batch, state: Floats) -> list[Comp
     found: list[Complexes] = []
     for tangent in tangents:
         by_block: dict[int, Complexes] = {}
-        for blocks, matrices, scale in cycle_matrices(points.engine, batch, tangent, state, 1):
-            by_block |= zip(
-                blocks.tolist(), eigenvalues(matrices) * np.exp(scale)[..., None], strict=True
-            )
+        once = np.ones(batch.points, np.int64)
+        for blocks, values, scale in cycle_eigenvalues(points.engine, batch, tangent, state, once):
+            by_block |= zip(blocks.tolist(), values * np.exp(scale)[..., None], strict=True)
         found += [by_block[block] for block in range(tangent.blocks)]
     if modes is None:
         # Removing the group means leaves one zero for each synchronous direction.
@@ -166,6 +165,10 @@ def equilibrium(scenario: Scenario, *, engine: str = "numba") -> Equilibrium:
         return Equilibrium(status=status, modes=[], notices=notices, scenario=scenario)
     if status == "empty":
         notices.append(tr("Only the empty equilibrium was found. The numbers describe it."))
+    if unsure := bool(np.isnan([block[0, 0] for block in blocks]).any()):
+        notices.append(
+            tr("An eigenvalue here is not finite, or too sensitive to rounding to be reported.")
+        )
     state = columns["state"][0].T
     parallel, transverse = (
         float(columns["parallel_radius"][0]),
@@ -179,8 +182,8 @@ def equilibrium(scenario: Scenario, *, engine: str = "numba") -> Equilibrium:
         state=by_group(scenario, state),
         parallel_radius=number(parallel),
         transverse_radius=transverse,
-        turing=bool(columns["turing"][0]),
-        stable=max(parallel, transverse or 0) < 1 - _ROUNDING,
+        turing=None if unsure else bool(columns["turing"][0]),
+        stable=None if unsure else max(parallel, transverse or 0) < 1 - _ROUNDING,
         dominant="transverse" if (transverse or 0) > parallel + _ROUNDING else "parallel",
         approach="oscillating" if columns["oscillating"][0] else "monotone",
         modes=_mode_list(scenario, blocks),

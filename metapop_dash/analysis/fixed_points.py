@@ -70,7 +70,12 @@ def _newton(engine: Engine, batch: Batch, state: Floats, logarithmic: bool) -> F
 
 def _graded(engine: Engine, batch: Batch, state: Floats, signed: Bools) -> tuple[Floats, Ints]:
     scale = np.abs(batch.start).max(axis=(0, 1))
-    state = np.where(np.abs(state) < 1e-12 * scale, 0, state)
+    # A tiny density is Newton's way of saying 0, unless it holds still, as a very old class does.
+    at_rest = (np.abs(engine.advance(batch, state, 1) - state) <= 1e-9 * np.abs(state)).all(
+        axis=(0, 1)
+    )
+    at_rest &= np.abs(state).max(axis=(0, 1)) > 1e-9 * scale
+    state = np.where((np.abs(state) < 1e-12 * scale) & ~at_rest, 0, state)
     # Relative to each density, or a tiny growing one would pass for being at rest.
     fixed = (
         np.abs(engine.advance(batch, state, 1) - state) <= 1e-9 * np.abs(state) + 1e-15 * scale

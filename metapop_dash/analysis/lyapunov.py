@@ -112,6 +112,12 @@ def _by_group(scenario: Scenario, growth: Growth) -> dict[str, float | None] | N
     }
 
 
+def underflow_notice() -> str:
+    return tr(
+        "A density fell below the smallest number that a computer holds and became 0, though a trace of it would grow back. What follows is not the model's own orbit."
+    )
+
+
 def orbit_notices(batch: Batch, growth: Growth) -> list[str]:
     """What a reader should know about how one orbit ended."""
     orbit, notices = growth.orbit, []
@@ -128,6 +134,8 @@ def orbit_notices(batch: Batch, growth: Growth) -> list[str]:
                 "The orbit left the finite numbers, so it has no Lyapunov numbers. Try other parameters or another start."
             )
         )
+    elif orbit.status[0] == "underflow":
+        notices.append(underflow_notice())
     elif np.isnan(growth.exponents).any():
         notices.append(
             tr("The equations have no finite derivative on this orbit, so a number is missing.")
@@ -164,7 +172,7 @@ def lyapunov(scenario: Scenario, *, engine: str = "numba") -> Lyapunov:
     if any(group.migration.law == "custom" for group in scenario.groups.values()):
         visited = recorded(points.engine, batch, growth.orbit.state, 64)[..., 0]
         notices += fraction_notices(scenario, list(np.moveaxis(visited, 2, 0)))
-    if period or status == "diverged":
+    if period or status != "ok":
         regime = {0: None, 1: "fixed_point"}.get(period, "periodic")
     else:
         leading = growth.exponents[0, 0, 0], growth.errors[0, 0, 0]

@@ -24,12 +24,15 @@ def _lag_distances(engine: Engine, batch: Batch, state: Floats) -> Floats:
 
 def regime_off_cycle(
     engine: Engine, batch: Batch, state: Floats, exponent: float, error: float
-) -> str:
+) -> str | None:
     """`fixed_point` and `periodic` here mean that the orbit is still closing in on one.
 
-    A clearly positive exponent is chaos. Otherwise the orbit is followed further, for the name
+    None is for densities that keep growing. A clearly positive exponent is chaos. Otherwise the orbit is followed further, for the name
     alone: weak chaos, a torus and a slow approach all have an exponent near 0.
     """
+    sizes = np.abs(recorded(engine, batch, state, SHORT_WINDOW)).max(axis=(1, 2, 3))
+    if (sizes[1:] > sizes[:-1]).all() and sizes[0] > 1000 * np.abs(batch.start).max():
+        return None
     if exponent > max(3 * error, 0.02):
         return "chaotic"
     lengths = stretch_lengths(max(2000, min(_LOOK_STEPS, 2_000_000 // state.size)))

@@ -12,6 +12,7 @@ from ..engine.batch import make_batch
 from ..engine.noise import generator, noisy_run
 from ..engine.orbits import recorded, run_for
 from ..engine.supervision import engine_named
+from ..engine.underflow import lost_to_underflow
 from ..language import decimal, tr
 from ..model.scenario import Noise, Run, Scenario
 from ..model.synchrony import can_synchronize
@@ -19,7 +20,7 @@ from ..model.wiring import wiring_of
 from . import cost
 from .grid import Points
 from .laws import fraction_notices
-from .lyapunov import measured, verdict_of
+from .lyapunov import measured, underflow_notice, verdict_of
 from .results import dataset
 
 _LOCKED = 1e-14
@@ -104,6 +105,9 @@ def simulate(scenario: Scenario, *, engine: str = "numba") -> xr.Dataset:
         )
     elif status == "extinct":
         notices.append(tr("The population is extinct."))
+    elif not noise.threshold and lost_to_underflow(runner, batch, record[-1])[0]:
+        status = "underflow"
+        notices.append(underflow_notice())
     elif not (noise.local or noise.shared):
         with np.errstate(all="ignore"):
             notices += _lock_notices(scenario, density, engine)

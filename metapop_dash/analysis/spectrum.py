@@ -19,6 +19,7 @@ from .grid import Columns, Plan, Points
 from .lyapunov import orbit_notices
 from .results import Result, number
 
+_RESOLVED = 10
 _COUNT = Parameter("count", "", 1, (1, 10), minimum=1, whole=True)
 
 
@@ -95,6 +96,13 @@ def spectrum(scenario: Scenario, count: int | None = None, *, engine: str = "num
     if dimension is None and status == "ok":
         notices.append(
             tr("The dimension needs more exponents, until their sum is negative. Raise the count.")
+        )
+    if (columns["exponents"][0] < columns["largest"][0] - _RESOLVED).any():
+        notices.append(
+            tr(
+                "Exponents more than {gap} below the largest are at the limit of rounding, and may be −∞.",
+                gap=_RESOLVED,
+            )
         )
     return Spectrum(
         status=status,

@@ -4,16 +4,16 @@ from collections.abc import Callable
 from inspect import signature
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from .. import limits
 from ..errors import InputError
-from ..language import mark, tr
+from ..language import tr
 from ..model.scenario import Scenario
 from ..model.validation import choice
 from ..model.wiring import wiring_of
 from . import attractors, cost, equilibrium, extinction, lyapunov, spectrum
+from .flags import flag_notices
 from .grid import Axis, AxisSpec, Columns, Plan, grid_size, largest_scenario, make_axes, over_grid
 from .results import dataset
 
@@ -30,27 +30,12 @@ _INNER = {
     "errors": ("rank",),
     "by_component": ("component",),
 }
-_FLAGGED = {
-    "diverged": mark("The orbit diverged at {count} point(s)."),
-    "no_clusters": mark("The groups cannot synchronize at {count} point(s)."),
-    "failed": mark("The search found no equilibrium at {count} point(s)."),
-}
 
 
 def _notices(
     scenario: Scenario, axes: dict[str, Axis], columns: Columns, analysis: str
 ) -> list[str]:
-    notices = wiring_of(scenario).notices()
-    for status, message in _FLAGGED.items():
-        if count := int((columns["status"] == status).sum()):
-            notices.append(tr(message, count=count))
-    if count := int(np.sum(columns.get("restarted", 0))):
-        notices.append(
-            tr(
-                "At {count} point(s) the start led exactly onto a repelling cycle, and was moved by one part in a million.",
-                count=count,
-            )
-        )
+    notices = wiring_of(scenario).notices() + flag_notices(columns)
     if analysis != "extinction" and any(
         axis.targets[0].keys[0] == "noise" for axis in axes.values()
     ):

@@ -42,7 +42,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "--box": {
         "metavar": "LO:HI",
         "action": "append",
-        "help": "range of the starts; once, or once for each component",
+        "help": "range of the starts; once, or once for each component; write --box=-1:1 for a negative end",
     },
     "--horizon": {"type": int, "metavar": "T", "help": "generations in each run (default: 100)"},
     "--runs": {"type": int, "metavar": "N", "help": "independent runs (default: 1000)"},

@@ -52,7 +52,7 @@ def banner(result: Any, search: Any) -> Banner:
     if isinstance(result, InputError):
         return Banner("plain", tr("No verdict"), str(result))
     shown = Banner(result.verdict or "plain", *words.verdict(result))
-    if result.status != "diverged":
+    if result.status in ("ok", "extinct"):
         shown.numbers = words.numbers(result, ".4f")
     if result.verdict == "undecided" and result.period is None:
         shown.offers.append((tr("Run 10× longer"), "longer", ""))

@@ -1,15 +1,17 @@
 """Exact growth rates on cycles, from the product of the Jacobians around the cycle."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from ..arrays import Complexes, Floats, Ints
+from ..model.eigenvalues import careful_eigenvalues, checked_eigenvalues, largest_first, without
 from .batch import Batch
 from .interface import Engine
 from .orbits import Orbit, by_period
 from .supervision import checkpoint
-from .tangent import Tangent
+from .tangent import Tangent, own_tangent
 
 # Larger blocks are averaged like any other orbit, and carry a standard error.
 MAX_EXACT_DIMENSION = 600
@@ -45,13 +47,55 @@ def cycle_matrices(
             yield blocks, matrices * np.exp(lengths - scale[..., None])[..., None, :], scale
 
 
-def eigenvalues(matrices: Floats) -> Complexes:
-    """Largest modulus first; NaN for a matrix that is not finite."""
+def _eigenvalues(matrices: Floats, count: int) -> Complexes:
+    """Largest first; NaN for a matrix that is not finite, or whose eigenvalues rounding decides."""
     finite = np.asarray(np.isfinite(matrices).all(axis=(-2, -1)))
-    safe = np.where(finite[..., None, None], matrices, 0)
-    values = (safe[..., 0] if safe.shape[-1] == 1 else np.linalg.eigvals(safe)).astype(complex)
+    safe, size = np.where(finite[..., None, None], matrices, 0), matrices.shape[-1]
+    if size <= 2:
+        values = largest_first(
+            (safe[..., 0] if size == 1 else np.linalg.eigvals(safe)).astype(complex)
+        )
+    else:
+        values, sure = checked_eigenvalues(safe, count)
+        for index in map(tuple, np.argwhere(~sure)):
+            careful = careful_eigenvalues(safe[index], count)
+            values[index] = np.nan if careful is None else careful
     values[~finite] = np.nan
-    return np.take_along_axis(values, np.argsort(-np.abs(values), kind="stable"), -1)
+    return values
+
+
+def _across_by_elimination(
+    engine: Engine, batch: Batch, tangent: Tangent, state: Floats, steps: Ints
+) -> tuple[Complexes, float]:
+    """One point's whole Jacobian, less the parallel eigenvalues, with the logarithm of a factor.
+
+    Removing group means fills in the zeros that make a one-way network's eigenvalues computable.
+    """
+    ((_, whole, scale),) = cycle_matrices(
+        engine, batch, replace(tangent, centre=None), state, steps
+    )
+    ((_, own, own_scale),) = cycle_matrices(engine, batch, own_tangent(batch.layout), state, steps)
+    parallel = _eigenvalues(own, 1)[0, 0] * np.exp(own_scale - scale).item()
+    values = _eigenvalues(whole, len(parallel) + 1)[0, 0]
+    across = without(values, parallel)
+    resolved = np.abs(across[0]) > np.exp(_RESOLVED) * np.abs(values[0])
+    padded = np.append(across, np.zeros(len(parallel))) * (1 if resolved else np.nan)
+    return np.asarray(padded, complex), scale.item()
+
+
+def cycle_eigenvalues(
+    engine: Engine, batch: Batch, tangent: Tangent, state: Floats, steps: Ints, count: int = 1
+) -> Iterator[tuple[Ints, Complexes, Floats]]:
+    """As `cycle_matrices`, with each matrix's eigenvalues, of which the first `count` are sure."""
+    for blocks, matrices, scale in cycle_matrices(engine, batch, tangent, state, steps):
+        values = _eigenvalues(matrices, count)
+        unsure = np.isnan(values[0, :, 0]) & np.isfinite(matrices[0]).all(axis=(1, 2))
+        for point in np.argwhere(unsure & (tangent.centre is not None)):
+            found = _across_by_elimination(
+                engine, batch.take(point), tangent, state[..., point], steps[point]
+            )
+            values[0, point], scale[0, point] = found
+        yield blocks, values, scale
 
 
 def exact_exponents(
@@ -68,10 +112,11 @@ def exact_exponents(
         checkpoint()
         points = cyclic[first : first + at_once]
         period = orbit.period[points]
-        for blocks, matrices, scale in cycle_matrices(
-            engine, batch.take(points), tangent, orbit.state[..., points], period
-        ):
-            moduli = np.abs(eigenvalues(matrices))[..., :count]
+        found = cycle_eigenvalues(
+            engine, batch.take(points), tangent, orbit.state[..., points], period, count
+        )
+        for blocks, values, scale in found:
+            moduli = np.abs(values)[..., :count]
             with np.errstate(divide="ignore"):
                 logs = np.log(moduli)
             if count > 1:

@@ -6,7 +6,8 @@ Its C signature is
     void f(double *variables, double *parameters, double *values, double *jacobian,
            int64 stride, int64 count)
 
-Row i of each array starts at i·stride. `values` may be `variables`.
+Row i of each array starts at i·stride. `values` may be `variables`. Entries of the Jacobian that
+are always 0 are left as the caller set them.
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ from typing import Any
 import llvmlite.binding as llvm
 from llvmlite import ir
 
-from ..model.expression import Formula, Node, ordered
+from ..model.expression import ZERO, Formula, Node, ordered
 from .vector_math import VectorMath
 
 _WIDTH = 8
@@ -48,7 +49,11 @@ def _emit_body(math: VectorMath, formula: Formula, jacobian: bool, offset: Any) 
     rows = {name: (variables, i) for i, name in enumerate(formula.variables)}
     rows |= {name: (parameters, i) for i, name in enumerate(formula.parameters)}
     outputs = [(node, values, i) for i, node in enumerate(formula.values)]
-    outputs += [(node, slopes, i) for i, node in enumerate(formula.jacobian) if jacobian]
+    outputs += [
+        (node, slopes, i)
+        for i, node in enumerate(formula.jacobian)
+        if jacobian and node is not ZERO
+    ]
     known: dict[Node, Any] = {}
     for node in ordered(*(node for node, _, _ in outputs)):
         if node.args:

@@ -14,6 +14,7 @@ from .cycles import dimension, exact_exponents
 from .interface import Engine
 from .orbits import LONGEST_PERIOD, SHORT_WINDOW, Orbit, cycle_at, in_calls, nudged, run_for, settle
 from .tangent import Tangent, own_tangent
+from .underflow import lost_to_underflow
 
 # The error comes from the scatter of this many consecutive stretches (batch means).
 STRETCHES = 20
@@ -61,6 +62,10 @@ def stretches(
     """After the alignment, the state and the logarithmic growth at the end of each stretch."""
     first = _first_vectors(tangent, len(state), count)
     vectors = np.repeat(first, batch.points, axis=-1)
+    if not alignment:
+        # With no transient, a start on a critical point would zero the whole average.
+        after, _, logs = engine.carry(batch, tangent, state, vectors, 1, count > 1)
+        state = np.where(np.isneginf(logs).all(axis=(0, 1)), after, state)
     for index, length in enumerate((alignment, *lengths)):
         total = np.zeros((count, tangent.blocks, batch.points))
         for portion in in_calls(int(length)):
@@ -142,7 +147,8 @@ def _measure_once(
 
 
 def _resting_by_luck(batch: Batch, orbit: Orbit, leading: Floats) -> Ints:
-    return np.flatnonzero((orbit.period > 0) & (leading > REPELLING) & batch.start.any(axis=(0, 1)))
+    stays_empty = orbit.extinct & ~batch.start.any(axis=(0, 1))
+    return np.flatnonzero((orbit.period > 0) & (leading > REPELLING) & ~stays_empty)
 
 
 def _run_in_full(engine: Engine, batch: Batch, steps: int) -> Orbit:
@@ -175,6 +181,9 @@ def measure(
             again.orbit.period,
         )
         growth.restarted[points] = True
+    growth.orbit.underflow = lost = lost_to_underflow(engine, batch, growth.orbit.state)
+    growth.exponents[..., lost] = growth.errors[..., lost] = np.nan
+    growth.orbit.period[lost] = 0
     return growth
 
 
@@ -189,4 +198,5 @@ def attracted(engine: Engine, batch: Batch, transient: int) -> tuple[Orbit, Bool
             again.period,
             True,
         )
+    orbit.underflow = lost_to_underflow(engine, batch, orbit.state)
     return orbit, restarted

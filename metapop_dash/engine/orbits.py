@@ -25,6 +25,7 @@ class Orbit:
 
     state: Floats
     period: Ints
+    underflow: Bools | bool = False
 
     @property
     def diverged(self) -> Bools:
@@ -36,7 +37,8 @@ class Orbit:
 
     @property
     def status(self) -> np.ndarray:
-        return np.where(self.diverged, "diverged", np.where(self.extinct, "extinct", "ok"))
+        ends = [self.diverged, self.extinct, self.underflow]
+        return np.select(ends, ["diverged", "extinct", "underflow"], "ok")
 
 
 def in_calls(steps: int) -> Iterator[int]:
@@ -124,4 +126,5 @@ def nudged(start: Floats) -> Floats:
     """
     count = start.shape[0] * start.shape[1]
     shares = 1 - 0.5 * (np.arange(count) * 0.6180339887498949 % 1)
-    return np.asarray(start * (1 - 1e-6 * shares.reshape(*start.shape[:2], 1)))
+    moves = 1e-6 * shares.reshape(*start.shape[:2], 1)
+    return np.where(start.any(axis=(0, 1)), start * (1 - moves), moves)

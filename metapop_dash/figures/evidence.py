@@ -15,6 +15,7 @@ from .sweeps import no_transverse_direction, over_plane, parameter_axis
 _OUTCOMES = {
     "extinct": mark("extinction"),
     "diverged": mark("divergence"),
+    "underflow": mark("underflow"),
     "fixed_point": mark("fixed point"),
     "periodic": mark("long cycle"),
     "quasiperiodic": mark("quasiperiodic"),
@@ -138,7 +139,7 @@ def exponents(result: Spectrum) -> Panel:
         return Panel(
             title,
             note=tr("The orbit diverged.")
-            if result.status == "diverged"
+            if result.status in ("diverged", "underflow")
             else tr("Every exponent is −∞: the orbit is superstable."),
         )
     reach, ranks = 2 * np.array(result.errors), np.arange(1, len(values) + 1)

@@ -35,13 +35,21 @@ def _motion(result: Lyapunov) -> str:
         return tr("The densities rest at a fixed point.")
     if result.period:
         return tr("The densities repeat every {period} generations.", period=result.period)
-    return tr(_MOTIONS[result.regime or "chaotic"])
+    return (
+        tr(_MOTIONS[result.regime])
+        if result.regime
+        else tr("The densities are still growing, perhaps without bound.")
+    )
 
 
 def verdict(result: Lyapunov) -> tuple[str, str]:
     """The answer, and what the densities do."""
     if result.status == "diverged":
         return tr("The densities diverge."), tr("There are no Lyapunov numbers.")
+    if result.status == "underflow":
+        return tr("No verdict"), tr(
+            "A density fell below the smallest number that a computer holds."
+        )
     groups = len(result.scenario.groups)
     if result.verdict is None:
         alone = tr("One site alone") if groups == 1 else tr("Each group is one site")
@@ -100,6 +108,8 @@ def _theorem(result: Equilibrium) -> list[str]:
 def equilibrium(result: Equilibrium) -> list[str]:
     if result.status == "failed":
         return [tr("No equilibrium was found.")]
+    if result.stable is None:
+        return result.notices[-1:]
     if result.turing:
         answer = tr(
             "Turing instability: the equilibrium is stable with the sites in step, and migration breaks it."

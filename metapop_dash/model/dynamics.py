@@ -39,8 +39,8 @@ def _formula(
 
 
 @lru_cache(maxsize=1024)
-def _tree(text: str, names: tuple[str, ...]) -> Node:
-    return parse(text, names)
+def _tree(text: str, names: tuple[str, ...], built_in: bool = False) -> Node:
+    return parse(text, names, built_in)
 
 
 def _check_name(name: str, taken: object, field: str) -> None:
@@ -190,7 +190,7 @@ class Local(_Equations):
     @property
     def written(self) -> dict[str, Node]:
         names = (*self.texts, *self.symbols)
-        return {name: _tree(text, names) for name, text in self.texts.items()}
+        return {name: _tree(text, names, self.map != "custom") for name, text in self.texts.items()}
 
     @property
     def formula(self) -> Formula:

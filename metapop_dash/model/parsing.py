@@ -29,9 +29,9 @@ FUNCTIONS = (*UNARY_FUNCTIONS, "min", "max", "where")
 RESERVED = frozenset((*FUNCTIONS, *_ALIASES, "and", "or"))
 
 
-def parse(text: str, names: Collection[str]) -> Node:
-    """The tree of an expression in the given names."""
-    if len(text) > MAX_LENGTH:
+def parse(text: str, names: Collection[str], built_in: bool = False) -> Node:
+    """The tree of an expression in the given names. The limits are for typed text."""
+    if len(text) > MAX_LENGTH and not built_in:
         raise InputError(
             tr(
                 "The expression has {length} characters; the limit is {limit}.",
@@ -41,7 +41,7 @@ def parse(text: str, names: Collection[str]) -> Node:
         )
     if not text.strip():
         raise InputError(tr("The expression is empty. Write one, such as r*x*(1-x)."))
-    return _Reader(text, names).read()
+    return _Reader(text, names, math.inf if built_in else MAX_DEPTH).read()
 
 
 class _Reader:
@@ -50,8 +50,8 @@ class _Reader:
     That keeps `lambda` an ordinary name, and keeps strings and attributes out altogether.
     """
 
-    def __init__(self, text: str, names: Collection[str]) -> None:
-        self.text, self.names = text, names
+    def __init__(self, text: str, names: Collection[str], deepest: float) -> None:
+        self.text, self.names, self.deepest = text, names, deepest
         self.tokens: dict[int, re.Match[str]] = {}
 
     def fail(self, reason: str, position: int) -> InputError:
@@ -83,7 +83,7 @@ class _Reader:
                 reason = tr("{sign} cannot be used in an expression.", sign=repr(word))
                 raise self.fail(reason, token.start())
             depth += (word == "(") - (word == ")")
-            if depth > MAX_DEPTH:
+            if depth > self.deepest:
                 raise self.too_deep(token.start())
             self.tokens[len(source)] = token
             literal = token.lastgroup == "sign" or word in ("and", "or")
@@ -102,7 +102,7 @@ class _Reader:
 
     def number(self, node: ast.expr, depth: int) -> Node:
         place = self.position(node.col_offset)
-        if depth > MAX_DEPTH:
+        if depth > self.deepest:
             raise self.too_deep(place)
         match node:
             case ast.Name():

@@ -12,6 +12,7 @@ from ..arrays import Complexes, Floats, Ints
 from ..errors import NoClustersError
 from ..language import decimal, tr
 from .clusters import received, split_once
+from .eigenvalues import careful_eigenvalues, without
 from .links import Links
 from .networks import Network, TwoScale
 from .networks.base import Sizes
@@ -35,7 +36,7 @@ class Mode:
 
 @dataclass(frozen=True, eq=False)
 class Synchrony:
-    """`modes` is None where the transverse part couples the groups and cannot be split."""
+    """`modes` is None where the transverse part couples the groups, or cannot be split safely."""
 
     wiring: Wiring
     quotient: tuple[Stage, ...]
@@ -77,17 +78,10 @@ def _distinct(eigenvalues: Complexes, group: int | None) -> list[Mode]:
     ]
 
 
-def _eigenvalues_across(block: Floats) -> Complexes:
-    """Eigenvalues on the differences between sites, by a reflection that isolates their mean."""
-    if len(block) == 1:
-        return np.zeros(0, complex)
-    mirror = np.full(len(block), len(block) ** -0.5)
-    mirror[0] += 1
-    mirror *= np.sqrt(2) / np.linalg.norm(mirror)
-    block = block - np.outer(mirror, mirror @ block)
-    block = (block - np.outer(block @ mirror, mirror))[1:, 1:]
-    symmetric = np.abs(block - block.T).max() < 1e-14
-    return np.asarray(np.linalg.eigvalsh(block) if symmetric else np.linalg.eigvals(block), complex)
+def _eigenvalues_across(block: Floats) -> Complexes | None:
+    """All but the one that moves the group's sites together, which is their common row sum."""
+    values = careful_eigenvalues(block)
+    return None if values is None else without(values, block[:1].sum(axis=1).astype(complex))
 
 
 def _group_eigenvalues(
@@ -105,7 +99,9 @@ def _group_eigenvalues(
         across[sites] -= across[sites].mean(axis=0)
     if np.abs(across[group_of[:, None] != group_of]).max(initial=0) > 1e-13:
         return None
-    return [_eigenvalues_across(matrix[np.ix_(sites, sites)]) for sites in members]
+    found = [_eigenvalues_across(matrix[np.ix_(sites, sites)]) for sites in members]
+    sure = [values for values in found if values is not None]
+    return sure if len(sure) == len(found) else None
 
 
 def _modes(wiring: Wiring) -> tuple[Mode, ...] | None:

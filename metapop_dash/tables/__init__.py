@@ -1,8 +1,9 @@
 """Reading network tables as people really save them."""
 
 from .cells import read_cells
+from .coordinates import read_coordinates
 from .decoding import decoded
-from .lists import read_coordinates, read_edges
+from .edges import read_edges
 from .sheet import Sheet, Table
 from .square import read_square
 

@@ -157,6 +157,12 @@ def _workbook_cells(content: bytes) -> Cells:
 
 
 def read_cells(content: bytes) -> Cells:
+    if content.startswith(b"%%MatrixMarket"):
+        raise InputError(
+            tr(
+                "This is a Matrix Market file. Save it as a table, or as an edge list with a header."
+            )
+        )
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(tr("This workbook cannot be read. Save it again as xlsx or CSV."))
     return _workbook_cells(content) if content.startswith(b"PK\x03\x04") else _text_cells(content)

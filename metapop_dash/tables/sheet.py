@@ -122,7 +122,13 @@ class Sheet:
             and sum(map(is_number, rows[last - 1].cells)) == 0
         ):
             last -= 1
-        skipped = [str(row.line) for row in rows[:first] + rows[last:]]
+        # A comment shaped like a record may be a site whose name begins with #.
+        shaped = [
+            row
+            for row in cells.rows
+            if row.comment and len(row.cells) == width and is_number(row.cells[-1])
+        ]
+        skipped = [str(row.line) for row in rows[:first] + shaped + rows[last:]]
         notices = cells.notices + [
             tr("Skipped as titles or notes: row(s) {rows}.", rows=", ".join(skipped[:10]))
         ] * bool(skipped)
@@ -181,6 +187,10 @@ class Sheet:
                 )
             )
         self.mark = "," if proven == {","} else "."
+        if unproven and not proven:
+            self.notices.append(
+                tr("{value} was read as a decimal, not as thousands.", value=brief(unproven[0]))
+            )
         if grouped := [cell for cell in unproven if self.mark not in cell]:
             self.notices.append(
                 tr("{value} was read as a number of thousands.", value=brief(grouped[0]))

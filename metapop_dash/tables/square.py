@@ -1,5 +1,8 @@
 """Square tables of shares or distances, with labels on either side, both or neither."""
 
+import re
+from itertools import pairwise
+
 import numpy as np
 from scipy import sparse
 
@@ -71,11 +74,18 @@ def _has_row_labels(rows: list[Row], header: list[str] | None) -> bool:
     )
 
 
+def _bare(label: str) -> str:
+    """What is left of a label once R has made a column name of it: Reef.A, X10."""
+    return re.sub(r"^x(?=[0-9])|[\W_]", "", label.casefold())
+
+
 def _column_order(top: list[str], side: list[str]) -> list[int]:
-    """Columns follow the rows' order. Labels that R has renamed (V1, X1) keep their places."""
-    if sorted(top) == sorted(side):
-        place = {label: i for i, label in enumerate(top)}
-        return [place[label] for label in side]
+    """Columns follow the rows' order. Labels that say nothing (V1, V2) keep their places."""
+    for spelling in (str, _bare):
+        place = {spelling(label): i for i, label in enumerate(top)}
+        if sorted(place) == sorted(map(spelling, side)):
+            return [place[spelling(label)] for label in side]
+    top, side = list(map(_bare, top)), list(map(_bare, side))
     known = set(side)
     for column, row in zip(top, side, strict=True):
         if column != row and column in known and not (_counting(top) and _counting(side)):
@@ -117,6 +127,9 @@ def _as_distances(
 def read_square(sheet: Sheet, distances: bool) -> Table:
     header = sheet.rows[0].cells if _has_header(sheet.rows) else None
     rows = sheet.rows[1:] if header else sheet.rows
+    if distances and {len(b.cells) - len(a.cells) for a, b in pairwise(rows)} == {1}:
+        for row in rows:
+            row.cells += [""] * (len(rows[-1].cells) - len(row.cells))
     lengths = [len(row.cells) for row in rows]
     sheet.require_width(
         rows,
@@ -136,7 +149,10 @@ def read_square(sheet: Sheet, distances: bool) -> Table:
             first=rows[0].line,
             last=rows[-1].line,
         )
-        raise InputError(f"{reason} {tr('The table must be square.')}")
+        hint = tr(
+            "An edge list needs the headings source, target and weight; coordinates need x and y, or lon and lat."
+        )
+        raise InputError(f"{reason} {tr('The table must be square.')} {hint}")
     top = side = None
     if header:
         if not len(rows) <= len(header) <= len(rows) + skip:
@@ -144,6 +160,10 @@ def read_square(sheet: Sheet, distances: bool) -> Table:
         top = distinct_labels(header[-len(rows) :])
     if skip:
         side = distinct_labels([row.cells[0] for row in rows])
+    if _bare((side or top or [""])[-1]) in ("total", "totals", "sum", "soma"):
+        raise InputError(
+            tr("Row {row} holds totals, not a site. Remove the totals.", row=rows[-1].line)
+        )
     order = _column_order(top, side) if top and side else list(range(len(rows)))
     values = values[:, order]
     if distances:

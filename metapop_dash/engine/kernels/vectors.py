@@ -116,7 +116,7 @@ def carry(
     bounds, first = tangent[1], 0
     while first < len(steps):
         lanes, x, parameters, flow = load_block(model, values, state, steps, first, most)
-        jacobian = np.empty((components * components + len(model[1]) - 2, x.shape[1], lanes))
+        jacobian = np.zeros((components * components + len(model[1]) - 2, x.shape[1], lanes))
         v, moved = (
             np.empty((count, components, sites, lanes)),
             np.empty((sites + tangent[2][1][-1], lanes)),
