@@ -130,7 +130,8 @@ window.metapop = {};
   function openAddress() {
     if (location.hash.length > 1) return page.edit("link", location.hash.slice(1));
     try {
-      session.state ??= JSON.parse(sessionStorage.getItem(STORED_STATE));
+      const fresh = performance.getEntriesByType("navigation")[0]?.type === "navigate";
+      if (!fresh) session.state ??= JSON.parse(sessionStorage.getItem(STORED_STATE));
     } catch {
       // Nothing was stored, or storage is forbidden in this frame.
     }

@@ -8,6 +8,8 @@
   page.widgets = new Map();
   page.dragged = new Set();
   page.closed = new Map();
+  // Typed equations that were refused stay in their box, each with its message.
+  const drafts = new Map();
   let problem = null;
   let last = {};
 
@@ -29,14 +31,18 @@
     document.documentElement.classList.toggle(name, Boolean(on));
   }
 
+  const noisy = () => Object.values(session.state.scenario.noise).some(Boolean);
+
   function showBanner(banner) {
     if (!banner) return;
     byId("banner").className = banner.tone;
-    fill("banner", banner, ({ headline, detail, numbers, offers }) => {
+    fill("banner", banner, ({ headline, detail, gloss, numbers, offers }) => {
       const words = element("div", "words", "");
       const second = element("p", "detail", `${detail} `);
       second.append(...offers.map(([label, key, value]) => element("button", "offer", label, { "data-edit": key, "data-value": value })));
-      words.append(element("h2", "headline", headline), second);
+      words.append(element("h2", "headline", headline.replace(/ ([=±]) /g, "\u00a0$1\u00a0")), second);
+      // An offer takes the gloss's room, so that the figure does not jump when one arrives.
+      if (gloss && (!offers.length || noisy())) words.append(element("p", "gloss", gloss));
       const list = element("dl", "numbers", "");
       for (const [name, value] of numbers) {
         list.appendChild(element("div", "", "")).append(element("dt", "", name), element("dd", "", value));
@@ -52,6 +58,7 @@
       tab.tabIndex = tab.dataset.value === view ? 0 : -1;
     }
     const place = ["gallery", "verify"].includes(view) ? view : "explore";
+    if (document.documentElement.dataset.place !== place) document.querySelector("aside").scrollTop = 0;
     document.documentElement.dataset.place = place;
     for (const button of document.querySelectorAll("nav [data-edit]")) {
       button.setAttribute("aria-current", button.dataset.value === place);
@@ -65,7 +72,7 @@
       for (const [kind, props] of Object.entries(kinds)) {
         const name = `${kind} ${key}`;
         const known = page.widgets.get(name);
-        const typing = kind === "box" && problem?.key === key;
+        const typing = kind === "box" && (problem?.key === key || drafts.has(key));
         if (known && (typing || (unsent.has(key) && (kind !== "box" || !page.dragged.has(key))))) continue;
         // A slider's range must not move under the pointer.
         const wanted = kind === "slider" && known && (sliding || !edits.length) ? { ...known, value: props.value } : props;
@@ -82,6 +89,7 @@
       const field = focused && focused.closest("[data-field]")?.dataset.field;
       // A rebuilt widget starts from the value that it was built with.
       for (const [, key] of JSON.stringify(children).matchAll(/"data-field":("(?:[^"\\]|\\.)*")/g)) {
+        drafts.delete(JSON.parse(key));
         for (const kind of ["slider", "box", "choice", "switch"]) page.widgets.delete(`${kind} ${JSON.parse(key)}`);
       }
       page.set(region, { children });
@@ -98,14 +106,14 @@
   function refocus(region, edit, value, field) {
     const all = [...byId(region).querySelectorAll("button, input:not([type=hidden]), textarea")];
     const same = (each) => (edit ? each.dataset.edit === edit && each.dataset.value === value : each.closest("[data-field]")?.dataset.field === field);
-    (all.find(same) ?? (region === "lesson" ? all.at(-1) : null))?.focus({ preventScroll: true });
+    (all.find(same) ?? all.find((each) => each.dataset.edit === "add_group") ?? all.at(-1))?.focus({ preventScroll: true });
   }
 
   function showProblem() {
     let placed = false;
     for (const field of document.querySelectorAll("[data-field]")) {
       const here = problem?.key === field.dataset.field && field.offsetParent !== null;
-      const text = here ? problem.message : "";
+      const text = here ? problem.message : (drafts.get(field.dataset.field) ?? "");
       const slot = field.querySelector(".problem");
       if (slot.textContent !== text) {
         slot.textContent = text;
@@ -136,13 +144,21 @@
     flag("working", last.waiting && !session.paused);
     flag("paused", last.waiting && session.paused);
     byId("play-button").setAttribute("aria-pressed", session.playing);
+    byId("play-button").lastChild.textContent = session.playing ? words.pause : words.play;
     document.querySelector("[data-do=undo]").disabled = !session.past.length;
     document.querySelector("[data-do=redo]").disabled = !session.future.length;
   };
 
   page.show = function (reply, edits) {
+    const wasWaiting = last.waiting;
     last = reply;
-    if (edits.length || reply.problem) problem = reply.problem;
+    // A refused download has no control, and is over once the view is complete.
+    if (edits.length || reply.problem || (problem?.serial && !reply.waiting && wasWaiting)) problem = reply.problem;
+    for (const [key] of edits) {
+      if (["restore", "preset", "open", "link"].includes(key)) drafts.clear();
+      drafts.delete(key);
+    }
+    if (/^(equations|fraction):/.test(problem?.key)) drafts.set(problem.key, `${page.settings.words.unapplied} ${problem.message}`);
     if ("figure" in reply) {
       flag("no-figure", !reply.figure);
       if (reply.figure) {

@@ -13,7 +13,9 @@
     const least = parseFloat(byId("plot").style.minHeight) || 0;
     // A figure that asked for more room must not be measured by the room that it was given.
     const spill = least ? byId("view").scrollHeight - byId("view").clientHeight : 0;
-    return { width: Math.max(200, clientWidth || byId("view").clientWidth), height: Math.max(0, clientHeight - spill) || 480 };
+    // Before the first reply, the verdict, tabs and options have yet to take their room.
+    const coming = root.classList.contains("started") ? 0 : 75;
+    return { width: Math.max(200, clientWidth || byId("view").clientWidth), height: Math.max(0, clientHeight - spill - coming) || 480 };
   }
 
   function outgrown() {
@@ -163,6 +165,7 @@
     redo: () => page.travel("future", "past"),
     cancel: () => pause(true),
     resume: () => pause(false),
+    skip: () => (document.querySelector("#tabs [aria-selected=true]") ?? byId("view").querySelector("button"))?.focus(),
     dismiss: () => page.showProblem(null),
     play() {
       session.playing = !session.playing;
@@ -181,7 +184,8 @@
     },
     language(code) {
       page.writeAddress();
-      location.assign(withQuery("lang", code));
+      history.replaceState(null, "", withQuery("lang", code));
+      location.reload();
     },
     share() {
       page.writeAddress();

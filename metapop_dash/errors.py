@@ -36,7 +36,7 @@ class InputNotice(UserWarning):
 
 def brief(value: object) -> str:
     """A user's value, short enough to quote in a message."""
-    text = repr(value)
+    text = repr(value).removesuffix(".0")
     return text if len(text) <= 60 else text[:57] + "..."
 
 

@@ -6,7 +6,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 
 from .errors import LimitError
-from .language import mark, tr
+from .language import decimal, mark, tr
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,10 @@ _LIBRARY = Limits()
 _current: ContextVar[Limits] = ContextVar("limits", default=_LIBRARY)
 
 
+def _rounded(amount: float) -> str:
+    return f"{amount:.0f}" if amount < 1e7 else decimal(float(amount), ".3g")
+
+
 def check(**amounts: float) -> None:
     """Refuse any amount above the limit of the same name."""
     for name, amount in amounts.items():
@@ -43,10 +47,10 @@ def check(**amounts: float) -> None:
             raise LimitError(
                 tr(
                     "This needs {amount} {what}, and the limit on {name} is {limit}. Ask for less.",
-                    amount=f"{amount:.12g}",
+                    amount=_rounded(amount),
                     what=tr(_MEANINGS[name]),
                     name=name,
-                    limit=f"{limit:.12g}",
+                    limit=_rounded(limit),
                 )
             )
 

@@ -102,7 +102,7 @@ class Page:
 
     @property
     def headline(self):
-        return self.text(".headline")
+        return self.text(".headline").replace("\u00a0", " ")
 
     @property
     def titles(self):

@@ -136,7 +136,7 @@ def test_an_outdated_figure_is_marked_until_its_successor_comes(tab):
     tab.edit("view", "map")
     reply = tab.turn(("set:run.transient", "3e6"))
     assert reply["stale"] and reply["waiting"] and "figure" not in reply
-    assert "still being computed" in tab.download("csv")[1]
+    assert "not fully computed" in tab.download("csv")[1]
 
 
 def test_pins_are_named_by_their_differences(tab):
@@ -248,3 +248,28 @@ def test_a_network_too_large_for_a_link_has_none(tab):
 def test_a_message_that_fits_nothing_is_refused(edit, tab):
     before = tab.state
     assert tab.edit(*edit) and tab.state == before
+
+
+def test_a_table_that_could_be_distances_is_not_taken_for_shares():
+    table = b"0,3,40\n3,0,50\n40,50,0"
+    items, network = importer.preview(table, None, True)
+    assert network is None and "distances or flows" in items[0].text
+    assert importer.preview(table, "distances", False)[1]["kind"] == "landscape"
+
+
+@pytest.mark.parametrize("text", ["20,000", "20.000", "20 000", "2e4"])
+def test_thousands_in_a_whole_number(text, tab):
+    tab.edit("set:run.steps", text)
+    tab.edit("set:f.local.r", "2,500")
+    assert (scenario(tab).run.steps, scenario(tab).value("f.local.r")) == (20_000, 2.5)
+
+
+def test_the_verdict_says_that_it_leaves_out_noise(tab):
+    tab.edit("set:noise.threshold", "0.5")
+    assert "leaves out the noise" in tab.reply["banner"]["gloss"]
+
+
+def test_a_lessons_answer_is_shown_at_the_lessons_values(tab):
+    for edit in [("lesson", "synchrony"), ("set:f.migration.mu", "0.6"), ("answer", "1")]:
+        tab.edit(*edit)
+    assert tab.reply["banner"]["tone"] == "unstable"

@@ -23,31 +23,31 @@ from ..errors import InputError, brief
 from ..files.results import Saveable, file_bytes, format_of, json_data, save
 from ..files.scenarios import as_toml
 from ..model.parameter import read_number
+from ..model.paths import resolve
 from ..model.scenario import Scenario
 from . import summaries
 
 
 def _number(text: str, field: str) -> float:
     try:
-        return (
-            int(text)
-            if text.isascii() and text.isdecimal() and len(text) < 20
-            else read_number(text)
-        )
+        return read_number(text)
     except InputError as error:
         raise InputError(error.reason, field) from None
 
 
-def _assignment(text: str) -> tuple[str, Any]:
-    path, equals, value = text.partition("=")
+def _assignment(scenario: Scenario, text: str) -> tuple[str, Any]:
+    """The value is a number, a list in JSON, or else a word; the scenario then checks it."""
+    path, equals, value = map(str.strip, text.partition("="))
     if not equals:
         raise InputError(f"Write PATH=VALUE, such as local.r=3, not {brief(text)}.", "--set")
-    if path.strip() != "title":
+    if path != "title":
         with suppress(InputError):
-            return path.strip(), _number(value, path)
+            return path, resolve(scenario, path)[0].parameter.read(value)
+        with suppress(InputError):
+            return path, read_number(value)
         with suppress(ValueError, RecursionError):
-            return path.strip(), json.loads(value)
-    return path.strip(), value.strip()
+            return path, json.loads(value)
+    return path, value
 
 
 def _axis(text: str, flag: str) -> tuple[str, np.ndarray]:
@@ -69,11 +69,12 @@ def _option(name: str, value: Any) -> Any:
 
 def _scenario(arguments: Namespace) -> Scenario:
     values: dict[str, Any] = {}
-    for path, value in map(_assignment, arguments.set):
+    scenario = api.load(arguments.scenario)
+    for path, value in (_assignment(scenario, text) for text in arguments.set):
         # The last assignment wins, also against a tied path between the two.
         values.pop(path, None)
         values[path] = value
-    return api.load(arguments.scenario).with_values(values)
+    return scenario.with_values(values)
 
 
 def _report(result: Saveable, notices: list[str], arguments: Namespace) -> None:

@@ -10,6 +10,7 @@ from ..errors import InputError, NoClustersError
 from ..figures import words
 from ..figures.evidence import outcome_name
 from ..language import decimal, tr
+from ..model.scenario import Noise
 
 
 @dataclass
@@ -19,6 +20,7 @@ class Banner:
     tone: str
     headline: str
     detail: str = ""
+    gloss: str = ""
     numbers: list[tuple[str, str]] = field(default_factory=list)
     offers: list[tuple[str, str, str]] = field(default_factory=list)
 
@@ -47,7 +49,7 @@ def banner(result: Any, search: Any) -> Banner:
             "plain",
             tr("No exact clusters."),
             str(result),
-            offers=[(tr("See which sites can stay in step"), "view", "network")],
+            offers=[(tr("Look for smaller clusters"), "view", "network")],
         )
     if isinstance(result, InputError):
         return Banner("plain", tr("No verdict"), str(result))
@@ -56,6 +58,14 @@ def banner(result: Any, search: Any) -> Banner:
         shown.numbers = words.numbers(result, ".4f")
     if result.verdict == "undecided" and result.period is None:
         shown.offers.append((tr("Run 10× longer"), "longer", ""))
+    if result.scenario.noise != Noise():
+        shown.gloss = tr(
+            "This verdict leaves out the noise and the threshold. The simulation and the risk of extinction use them."
+        )
+    elif result.verdict:
+        shown.gloss = tr(
+            "A cluster is a group whose sites move in step. L⊥ below 1: differences within it fade. L∥ above 1: chaos."
+        )
     if isinstance(search, Attractors) and (other := _other_attractor(search)):
         shown.offers.append((other, "view", "attractors"))
     return shown

@@ -159,7 +159,7 @@ class _Builder:
             yield Row(
                 [
                     Button("import", tr("Load another network…")),
-                    Button("regroup", tr("Make one group")),
+                    *[Button("regroup", tr("Make one group"))] * (len(self.scenario.groups) > 1),
                 ]
             )
         if self.scenario.sites > 1:

@@ -82,7 +82,9 @@ def download(
         return f"{stem}.py", script(final | plan.saved).encode()
     gathered = backend.gather(f"{tab}/download", user, plan.wanted, fresh=True)
     if gathered.waiting:
-        raise InputError(tr("The view is still being computed. Download it when it is done."))
+        raise InputError(
+            tr("The view is not fully computed. Let it finish, or resume it, and download again.")
+        )
     if form not in FIGURE_FORMATS:
         extension, content = _data(
             gathered.results | {slot: request.run() for slot, request in plan.saved.items()}, form

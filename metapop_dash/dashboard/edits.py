@@ -12,7 +12,6 @@ from ..errors import InputError
 from ..files.scenarios import parse_scenario
 from ..language import tr
 from ..model.networks import KINDS, Lattice, TwoScale, parse_network
-from ..model.parameter import read_number
 from ..model.paths import resolve
 from ..model.scenario import Scenario
 from ..model.validation import as_input_errors, choice
@@ -52,9 +51,7 @@ def _set(edit: Edit) -> Scenario:
     target, scenario = resolve(edit.scenario, edit.subject)[0], edit.scenario
     if target.keys[-1] == "cutoff" and edit.value == "":
         return reshape.with_network_keys(scenario, cutoff=None)
-    value = target.parameter.check(
-        read_number(edit.value) if isinstance(edit.value, str) else edit.value
-    )
+    value = target.parameter.read(edit.value)
     if isinstance(scenario.network, Lattice) and edit.subject in (
         "network.rows",
         "network.columns",
@@ -120,10 +117,11 @@ def _lesson_step(edit: Edit) -> State:
 
 
 def _answer(edit: Edit) -> State:
-    place = edit.state.lesson
-    return edit.state.but(
-        lesson=place and place.model_copy(update={"answer": abs(int(edit.value))})
-    )
+    """The answer is about the lesson's values, so controls moved meanwhile go back to them."""
+    if (place := edit.state.lesson) is None:
+        return edit.state
+    answered = place.model_copy(update={"answer": abs(int(edit.value))})
+    return lessons.at_step(place.name, place.step).but(lesson=answered)
 
 
 _SCENARIO_EDITS: dict[str, Callable[[Edit], Scenario]] = {

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..language import decimal, tr
-from ..model.parameter import Parameter, free_parameter, read_number
+from ..model.parameter import Parameter, free_parameter
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Field:
     def read(self, sent: object) -> Any:
         """What the browser sent for this control, checked."""
         if self.parameter is not None:
-            return self.parameter.check(read_number(sent) if isinstance(sent, str) else sent)
+            return self.parameter.read(sent)
         if self.choices is not None and not (isinstance(sent, str) and sent in self.choices):
             raise InputError(tr("Choose one from the list."))
         return bool(sent) if self.kind == "switch" else str(sent)

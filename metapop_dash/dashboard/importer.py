@@ -6,12 +6,12 @@ import dash_mantine_components as dmc
 import numpy as np
 from dash import dcc, html
 
+from .. import tables
 from ..analysis.network import NetworkReport, describe
 from ..errors import InputError
 from ..language import decimal, tr
 from ..model.network_files import network_from_table
 from ..model.networks.base import SUM_TOLERANCE
-from ..tables import read_table
 from .fields import Item, Table, Text
 from .widgets import attributes
 
@@ -90,12 +90,18 @@ def _strongest_links(report: NetworkReport) -> Table:
     return Table([tr("from site"), tr("to site"), tr("share")], rows)
 
 
+def _could_be_distances(table: tables.Table) -> bool:
+    """Read as shares, distances would link the furthest patches most."""
+    assert table.shares is not None
+    return not table.shares.diagonal().any() and table.shares.sum(axis=0).max() > 1 + SUM_TOLERANCE
+
+
 def preview(
     content: bytes, meaning: str | None, normalise: bool
 ) -> tuple[list[Item], dict[str, Any] | None]:
     """What was understood, and the network if it can be used as it is."""
     try:
-        table = read_table(content, distances=meaning == "distances")
+        table = tables.read_table(content, distances=meaning == "distances")
         source = meaning if meaning in ("rows", "columns") else None
         if table.form == "matrix" and source is None and not table.symmetric:
             return [
@@ -103,6 +109,13 @@ def preview(
                     tr(
                         "This table is not symmetric, so its direction matters. Choose above what it holds."
                     ),
+                    "question",
+                )
+            ], None
+        if table.form == "matrix" and source is None and _could_be_distances(table):
+            return [
+                Text(
+                    tr("This table could hold distances or flows. Choose above what it holds."),
                     "question",
                 )
             ], None

@@ -126,6 +126,9 @@ def _script_settings(settings: Settings) -> dict[str, Any]:
         "unlinkable": tr("This network is too large for a link. Share the scenario file instead."),
         "tooLarge": str(too_large(settings)),
         "close": tr("Close"),
+        "play": tr("Play"),
+        "pause": tr("Pause"),
+        "unapplied": tr("Not applied."),
     }
     return {"language": current_language(), "uploadBytes": settings.upload_bytes, "words": words}
 
@@ -170,6 +173,9 @@ def layout(settings: Settings) -> Any:
     ]
     return dmc.MantineProvider(
         [
+            html.Button(
+                tr("Skip to the views"), id="skip", className="action", **attributes(data_do="skip")
+            ),
             html.Div([_header(), side, html.Main(main)], id="page"),
             importer.dialog(),
             sharing.dialog(),

@@ -12,7 +12,7 @@ from typing import Any
 from ..engine.tiles import worker_count
 from ..errors import InputError, suggest
 from ..limits import Limits
-from ..model.parameter import Parameter, read_number
+from ..model.parameter import Parameter
 from ..storage import cache_folder
 
 _PREFIX = "METAPOP_DASH_"
@@ -91,7 +91,4 @@ def _value(name: str, text: str, kinds: Mapping[str, str]) -> Any:
         maximum=65535 if whole else float("inf"),
         whole=whole,
     )
-    try:
-        return allowed.check(read_number(text))
-    except InputError as error:
-        raise InputError(error.reason, variable) from None
+    return allowed.read(text, variable)

@@ -84,7 +84,7 @@ class Turn:
             try:
                 before, state = state, edits.apply(state, key, value, settings)
             except InputError as error:
-                at_control = key.startswith(("set:", "option:", "fraction:"))
+                at_control = key.startswith(("set:", "option:", "fraction:", "equations:"))
                 self.reply["problem"] = {
                     "key": key,
                     "message": error.reason if at_control else str(error),
@@ -134,10 +134,12 @@ class Turn:
     def _figure(self, gathered: Gathered, plan: Any) -> None:
         message, state = self.message, self.state
         same_view = not self._is_new("view", state.view, state.options.get("gallery"), state.lesson)
-        if plan.wanted and not gathered.results.keys() & plan.wanted.keys() and same_view:
+        empty = bool(plan.wanted) and not gathered.results.keys() & plan.wanted.keys()
+        if empty and same_view and message.shown.get("content") == "drawn":
             # The last figure stays, marked as outdated, until there is something to replace it.
             self.reply["stale"] = True
             return
+        self.reply["shown"]["content"] = "none" if empty else "drawn"
         look = (
             message.width,
             message.height,

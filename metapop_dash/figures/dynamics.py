@@ -48,7 +48,9 @@ def site_axis(scenario: Scenario, by_copy: bool = False) -> tuple[np.ndarray, Ax
             + (f"{a + 0.5:.0f}–{b - 0.5:.0f}" if b - a > 1 else f"{b - 0.5:.0f}")
             for a, b in pairwise(ends)
         }
-    elif sites < 8:
+    if (labels := scenario.network.site_labels) and sites <= 12:
+        ticks = {i + 1.0: label[:12] for i, label in enumerate(labels)}
+    elif ticks is None and sites < 8:
         ticks = {float(i): str(i) for i in range(1, sites + 1)}
     return (
         np.arange(sites),
@@ -177,4 +179,4 @@ def correlation(scenario: Scenario, result: xr.Dataset, component: int) -> Panel
     heat = Heat(
         numbers, numbers, matrix[::stride, ::stride], Scale(tr("correlation"), BLUE_RED, -1, 1)
     )
-    return Panel(title, axis, axis, [heat], square=True)
+    return Panel(title, axis, replace(axis, range=(scenario.sites + 0.5, 0.5)), [heat], square=True)

@@ -71,6 +71,12 @@ class _Figure(Canvas):
         header = 1.9 * self.font + (1.7 * self.font * -(-keys // (right - left)) if crowded else 0)
         bottom += (0.6 if (bare_x and aligned) or panel.x.ticks == {} else 3.5) * self.font
         top -= header
+        # Plotly turns labels that do not fit side by side.
+        widest = max(map(len, (panel.x.ticks or {}).values()), default=0) * letter
+        if widest * len(panel.x.ticks or {}) > min(
+            right - left, top - bottom if panel.square else right
+        ):
+            bottom += widest
         if panel.square and panel.x.range and panel.y.range:
             aspect = np.ptp(panel.x.range) / np.ptp(panel.y.range)
             spare = (right - left) - (top - bottom) * aspect
@@ -153,7 +159,7 @@ def plotly_figure(
             chart, rows=[[i] for i in range(len(chart.panels))], heights=None, shared_x=False
         )
         height = _STACKED_HEIGHT * len(chart.panels)
-    height = max(height, 10.5 * font * len(chart.rows) * (0.75 if chart.shared_x else 1))
+    height = max(height, 12 * font * len(chart.rows) * (0.75 if chart.shared_x else 1))
     figure = _Figure(width, height, font, THEMES[theme])
     shares = np.cumsum([0, *(chart.heights or [1] * len(chart.rows))])
     tops, step = height * (1 - shares / shares[-1]), width / len(chart.rows[0])

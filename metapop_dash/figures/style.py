@@ -47,7 +47,7 @@ def outcome_colour(index: int) -> str:
 
 
 def pin_colour(index: int) -> str:
-    return ("#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#888888")[index % 5]
+    return ("#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#888888")[index % 5]
 
 
 def channels(colour: str) -> tuple[int, ...]:

@@ -138,6 +138,9 @@ def curves(
     drawn = np.concatenate(
         [[0, level or 0], *(np.ravel(line.y) for line in lines if isinstance(line, Line | Dots))]
     )
+    if level == 1 and np.isfinite(drawn).sum() > 50:
+        # One spike must not flatten the crossings of 1.
+        drawn = np.minimum(drawn, max(2.5, 1.3 * np.quantile(drawn[np.isfinite(drawn)], 0.9)))
     heights = (-0.03, 1.03) if quantity == "probability" else style.span(drawn, 0.06)
     y = Axis(_SYMBOLS.get(quantity, ""), heights)
     rules = [] if level is None else [Rule(y=level)]

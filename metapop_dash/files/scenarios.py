@@ -30,6 +30,12 @@ def parse_scenario(content: bytes, folder: Path | None) -> Scenario:
     text, notices = decoded(content)
     for notice in notices:
         warnings.warn(notice, InputNotice, stacklevel=2)
+    if text.strip() and not {"=", "{"} & set(text):
+        raise InputError(
+            tr(
+                "This is not a scenario file. A table of sites is loaded as a network, of the type matrix or landscape."
+            )
+        )
     form = "JSON" if text.lstrip().startswith("{") else "TOML"
     try:
         data = (

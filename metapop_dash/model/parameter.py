@@ -12,6 +12,7 @@ from ..errors import InputError, brief
 from ..language import decimal, tr
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?")
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(?:[., ][0-9]{3})+")
 
 
 def read_number(text: str) -> float:
@@ -21,7 +22,12 @@ def read_number(text: str) -> float:
         raise InputError(
             tr("{text} is not a number. Write it like 2.5, 2,5 or 1e-3.", text=brief(text))
         )
-    return float(cleaned.replace(",", "."))
+    # A long seed has more digits than a float holds.
+    return (
+        int(cleaned)
+        if cleaned.isdecimal() and len(cleaned) < 20
+        else float(cleaned.replace(",", "."))
+    )
 
 
 def is_list(value: object) -> TypeGuard[Sequence[Any]]:
@@ -67,6 +73,18 @@ class Parameter:
         raise InputError(
             tr("Must be {allowed}, not {value}.", allowed=self.allowed(), value=brief(value)), field
         )
+
+    def read(self, sent: object, field: str = "") -> float:
+        """A number or its text. In a whole number, 10,000 and 10.000 can only mean thousands."""
+        if not isinstance(sent, str):
+            return self.check(sent, field)
+        text = (
+            re.sub("[., ]", "", sent) if self.whole and _THOUSANDS.fullmatch(sent.strip()) else sent
+        )
+        try:
+            return self.check(read_number(text))
+        except InputError as error:
+            raise InputError(error.reason, field) from None
 
     def check_list(self, values: object, field: str = "") -> tuple[float, ...]:
         if not is_list(values):

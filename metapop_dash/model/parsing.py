@@ -111,6 +111,8 @@ class _Reader:
                 return self.number(node.operand, depth + 1)
             case ast.UnaryOp(op=ast.USub()):
                 return apply("neg", self.number(node.operand, depth + 1))
+            case ast.BinOp(left=ast.Name(), op=ast.Pow()) if self.is_euler(node.left):
+                return apply("exp", self.number(node.right, depth + 1))
             case ast.BinOp() if type(node.op) in _ARITHMETIC:
                 sides = (self.number(side, depth + 1) for side in (node.left, node.right))
                 return apply(_ARITHMETIC[type(node.op)], *sides)
@@ -123,6 +125,10 @@ class _Reader:
                     tr("Write decimals with a point; a comma separates arguments."), place
                 )
         raise self.fail(tr("Only arithmetic and the listed functions can be used."), place)
+
+    def is_euler(self, node: ast.expr) -> bool:
+        """Only as the base of a power, so that a forgotten parameter e is still an error."""
+        return self.tokens[node.col_offset].group() == "e" and "e" not in self.names
 
     def leaf(self, token: re.Match[str]) -> Node:
         word = token.group()
@@ -142,7 +148,8 @@ class _Reader:
         name = _ALIASES.get(token.group(), token.group())
         if name not in FUNCTIONS:
             reason = tr("{name} is not a function. Write * to multiply.", name=repr(name))
-            raise self.fail(f"{reason} {suggest(name, FUNCTIONS)}", token.start())
+            hint = "" if name in self.names else f" {suggest(name, FUNCTIONS)}"
+            raise self.fail(reason + hint, token.start())
         if name in ("min", "max") and len(args) >= 2:
             terms = [self.number(argument, depth + len(args) - 2) for argument in args]
             return reduce(lambda a, b: apply(name, a, b), terms)

@@ -141,14 +141,15 @@ def synchrony_of(wiring: Wiring, names: list[str]) -> Synchrony:
     found = _analyse(wiring)
     if isinstance(found, Synchrony):
         return found
+    form = ".3g" if abs(np.subtract(*found.totals)) > 0.02 * max(found.totals) else ".12g"
     raise NoClustersError(
         tr(
-            "These groups cannot synchronize on this network, so there is no synchronous orbit: sites {first} and {second} of group {group} receive different totals from group {source} ({a} and {b}). Simulation, bifurcation and spectrum still work on the whole network.",
+            "The sites cannot synchronize on this network: sites {first} and {second} of group {group} receive different totals from group {source} ({a} and {b}). Simulation, bifurcation and spectrum still work on the whole network.",
             first=wiring.site_name(found.sites[0]),
             second=wiring.site_name(found.sites[1]),
             group=names[wiring.group_of[found.sites[0]]],
             source=names[found.source],
-            a=decimal(found.totals[0], ".10g"),
-            b=decimal(found.totals[1], ".10g"),
+            a=decimal(found.totals[0], form),
+            b=decimal(found.totals[1], form),
         )
     )

@@ -152,7 +152,10 @@ def test_own_network_and_equations(page, tmp_path):
     page.choose("map:f1", "Typed")
     page.type("equations:f1", "N' = N*exp(lambda*(1-M))\nlambda = 2")
     assert "Unknown symbol 'M'" in page.text('[data-field="equations:f1"] .problem')
-    page.type("equations:f1", "N' = N*exp(lambda*(1-N))\nlambda = 2")
+    page.type("set:f1.start", "0.4")
+    assert "1-M" in page.box("equations:f1").get_attribute("value")
+    assert "Not applied" in page.text('[data-field="equations:f1"] .problem')
+    page.type("equations:f1", "N' = N*e^(lambda*(1-N))\nlambda = 2")
     assert page.value("set:f1.local.lambda") == 2 and page.headline.startswith("Two clusters")
 
 

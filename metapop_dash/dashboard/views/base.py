@@ -156,6 +156,11 @@ class Page:
                 )
         return [path for path in dict.fromkeys(firsts.values()) if path in self.numbers]
 
+    def all_groups(self, paths: list[str]) -> list[str]:
+        """The first path for all groups at once, if they have the same value there."""
+        shared = [path.partition(".")[2] for path in paths[:1]]
+        return [path for path in shared if path in self.numbers and self.standing(path) is not None]
+
     def usual_paths(self) -> list[str]:
         """Migration first, then growth, then the start."""
         moving = self.paths("migration") if self.scenario.sites > 1 else []

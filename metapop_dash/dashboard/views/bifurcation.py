@@ -14,14 +14,7 @@ _MOST_NUMBERS = 1_500_000
 
 
 def growth_first(page: Page) -> list[str]:
-    """The growth rate of all groups at once where they share it."""
-    own = page.paths("local")
-    shared = [
-        path
-        for path in (p.partition(".")[2] for p in own[:1])
-        if path in page.numbers and page.standing(path) is not None
-    ]
-    return [*shared, *own]
+    return page.all_groups(page.paths("local")) + page.paths("local")
 
 
 def bifurcation(page: Page) -> Plan:
@@ -38,11 +31,8 @@ def bifurcation(page: Page) -> Plan:
     if len(scenario.groups) > 1:
         groups = {"all": tr("All groups")} | {f"group:{name}": name for name in scenario.groups}
         group = page.choice("group", tr("Groups"), groups).partition(":")[2] or None
-    whole = (
-        page.switch("network", tr("Whole network"))
-        if scenario.sites > len(scenario.groups)
-        else False
-    )
+    optional = scenario.sites > len(scenario.groups) and can_synchronize(wiring_of(scenario))
+    whole = optional and page.switch("network", tr("Whole network"))
     low, high = (page.stored.get(f"density_{end}") for end in ("low", "high"))
     heights = None
     if isinstance(low, int | float) and isinstance(high, int | float) and low < high:

@@ -15,12 +15,8 @@ from .base import Drawing, Page, Plan, Results, panel_for, ready, sharpening, wi
 
 def extinction(page: Page) -> Plan:
     scenario = page.scenario
-    shared = (
-        [path.partition(".")[2] for path in page.paths("migration")[:1]]
-        if scenario.sites > 1
-        else []
-    )
-    page.axis("x", shared + page.usual_paths(), lambda target: True)
+    moving = page.paths("migration") if scenario.sites > 1 else []
+    page.axis("x", page.all_groups(moving) + page.usual_paths(), lambda target: True)
     options = {
         "horizon": page.number(HORIZON, tr("Horizon")),
         "runs": page.number(RUNS, tr("Runs")),
@@ -41,7 +37,7 @@ def extinction(page: Page) -> Plan:
         found = results.get("extinction")
         if not scenario.noise.threshold:
             offer = Row([Button("noisy", tr("Set a threshold of 0.01 and a little noise"))])
-            return Drawing(without_result(found).chart, [offer])
+            return Drawing(without_result(found.reason if found else None).chart, [offer])
         number = "transverse" if max(scenario.sizes) > 1 else "parallel"
         panels = [
             panel_for(

@@ -55,7 +55,11 @@ def _index(current: str) -> list[Item]:
 def figure_gallery(page: Page) -> Plan:
     every = gallery.entries()
     entry = every.get(str(page.stored.get("figure"))) or every["two-group-4.1"]
-    coarse, fine = entry.requests(32), entry.requests(page.resolution())
+    has_maps = any("y" in panel for panel in entry.panels)
+    coarse, fine = (
+        entry.requests(32),
+        entry.requests(page.resolution() if has_maps else gallery.FULL_RESOLUTION),
+    )
     slots = [
         [f"panel{i + 1}" + f"_{j + 1}" * (len(own) > 1) for j in range(len(own))]
         for i, own in enumerate(fine)

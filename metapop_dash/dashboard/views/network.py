@@ -6,6 +6,7 @@ from ...figures import networks
 from ...figures.chart import Chart
 from ...language import tr
 from ...model.scenario import Scenario
+from ...model.wiring import wiring_of
 from ..fields import Button, Item, Row, Text
 from .base import Drawing, Page, Plan, Results, ready
 from .dynamics import shown_run
@@ -25,7 +26,10 @@ def cluster_remarks(scenario: Scenario, found: list[list[int]]) -> list[Item]:
             )
         ]
     listed = " ".join(
-        "{" + ", ".join(map(str, sites[:8])) + ", …" * (len(sites) > 8) + "}"
+        "{"
+        + ", ".join(wiring_of(scenario).site_name(s - 1) for s in sites[:8])
+        + ", …" * (len(sites) > 8)
+        + "}"
         for sites in together[:4]
     )
     about = tr(

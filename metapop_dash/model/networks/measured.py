@@ -153,7 +153,11 @@ _REACH = Parameter(
     "distance", mark("Weights fall by a factor e over this distance."), 1, (0.1, 10), positive=True
 )
 _CUTOFF = Parameter(
-    "cutoff", mark("No migrant travels further than this."), 1, (0.1, 10), positive=True
+    "cutoff",
+    mark("No migrant travels further than this. Leave it empty for no limit."),
+    1,
+    (0.1, 10),
+    positive=True,
 )
 
 
