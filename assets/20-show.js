@@ -42,12 +42,12 @@
       second.append(...offers.map(([label, key, value]) => element("button", "offer", label, { "data-edit": key, "data-value": value })));
       words.append(element("h2", "headline", headline.replace(/ ([=±]) /g, "\u00a0$1\u00a0")), second);
       // An offer takes the gloss's room, so that the figure does not jump when one arrives.
-      if (gloss && (!offers.length || noisy())) words.append(element("p", "gloss", gloss));
+      const glosses = gloss && (!offers.length || noisy()) ? [element("p", noisy() ? "gloss caveat" : "gloss", gloss)] : [];
       const list = element("dl", "numbers", "");
       for (const [name, value] of numbers) {
         list.appendChild(element("div", "", "")).append(element("dt", "", name), element("dd", "", value));
       }
-      return [words, list];
+      return [words, list, ...glosses];
     });
   }
 
