@@ -26,7 +26,7 @@ def compiled(text, x, a=0.0):
     """Values and derivatives from the machine code."""
     x = np.array(x, float)
     arrays, code = (
-        [x, np.full_like(x, a), np.empty_like(x), np.empty_like(x)],
+        [x, np.full_like(x, a), np.empty_like(x), np.zeros_like(x)],
         compile_formula(formula(text)),
     )
     ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 6)(code.with_jacobian)(

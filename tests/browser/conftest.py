@@ -22,7 +22,7 @@ def browse(tmp_path):
             Browser(
                 "chrome",
                 headless=True,
-                options=options,
+                options=[options],
                 download_path=str(tmp_path),
                 percy_run=False,
                 percy_finalize=False,
