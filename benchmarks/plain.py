@@ -125,6 +125,8 @@ def two_scale(mu_f: Floats, mu_g: Floats) -> Floats:
 def turing_chaos(rates: Floats, steepness: Floats, start: Floats) -> Floats:
     """The largest exponent of a whole global network with sigmoid migration, h = 1."""
     n, result = len(start), np.empty(len(rates))
+    # Uneven in the last digits, as in the package, or the sites would lock by rounding.
+    shares = (1 + 2e-15 * np.arange(n) / n) / (n - 1)
     for point in range(len(rates)):
         r, b, total = rates[point], steepness[point], 0.0
         x, v, flow, moved = start.copy(), np.sin(np.arange(n) + 1.0), np.empty(n), np.empty(n)
@@ -141,7 +143,7 @@ def turing_chaos(rates: Floats, steepness: Floats, start: Floats) -> Floats:
                 x[i], flow[i] = y, s * y
                 pool += flow[i]
             for i in range(n):
-                x[i] += (pool - n * flow[i]) / (n - 1)
+                x[i] += (pool - flow[i]) * shares[i] - flow[i]
             if carried:
                 for i in range(n):
                     v[i] += (moved_pool - n * moved[i]) / (n - 1)
