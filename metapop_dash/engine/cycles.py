@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Complexes, Floats, Ints
-from ..model.eigenvalues import careful_eigenvalues, checked_eigenvalues, largest_first, without
+from ..model.eigenvalues import careful_eigenvalues, checked_eigenvalues, eigenvalues_2x2, without
 from .batch import Batch
 from .interface import Engine
 from .orbits import Orbit, by_period
@@ -52,9 +52,7 @@ def _eigenvalues(matrices: Floats, count: int) -> Complexes:
     finite = np.asarray(np.isfinite(matrices).all(axis=(-2, -1)))
     safe, size = np.where(finite[..., None, None], matrices, 0), matrices.shape[-1]
     if size <= 2:
-        values = largest_first(
-            (safe[..., 0] if size == 1 else np.linalg.eigvals(safe)).astype(complex)
-        )
+        values = safe[..., 0].astype(complex) if size == 1 else eigenvalues_2x2(safe)
     else:
         values, sure = checked_eigenvalues(safe, count)
         for index in map(tuple, np.argwhere(~sure)):

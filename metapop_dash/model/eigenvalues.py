@@ -17,6 +17,16 @@ def largest_first(values: Complexes) -> Complexes:
     return np.take_along_axis(values, np.argsort(-np.abs(values), kind="stable"), -1)
 
 
+def eigenvalues_2x2(matrices: Floats) -> Complexes:
+    """Largest first, in closed form: maps need these by the million."""
+    (a, b), (c, d) = np.moveaxis(matrices, (-2, -1), (0, 1))
+    middle, root = (a + d) / 2, np.sqrt((((a - d) / 2) ** 2 + b * c).astype(complex))
+    larger = middle + np.copysign(1, middle) * root
+    # From the determinant, since subtracting would cancel.
+    smaller = (a * d - b * c) / np.where(larger == 0, 1, larger)
+    return largest_first(np.stack([larger, smaller], axis=-1))
+
+
 def checked_eigenvalues(matrices: Floats, count: int | None = None) -> tuple[Complexes, Bools]:
     """Largest first, and whether the first `count` of each matrix survive transposing."""
     values, again = (
