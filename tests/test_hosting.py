@@ -247,3 +247,17 @@ def test_the_page_answers_while_the_kernels_compile(site, monkeypatch):
     tab = server.tab()
     assert "0.557" in tab.reply["banner"]["headline"] and tab.figure["data"][0]["type"] == "heatmap"
     assert "Preparing" in tab.turn(*MAP)["waiting"]
+
+
+def test_identical_quick_requests_compute_once_too(site):
+    calls, backend = [], site().backend
+
+    def slow(scenario):
+        calls.append(scenario)
+        time.sleep(0.3)
+        return "done"
+
+    with ThreadPoolExecutor(30) as pool:
+        requests = [Request(slow, mp.load("one-site")) for _ in range(30)]
+        assert set(pool.map(backend.at_once, requests)) == {"done"}
+    assert len(calls) == 1
