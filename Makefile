@@ -11,7 +11,7 @@ test: .venv/test.stamp browser
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	METAPOP_DASH_CACHE_DIR=.pytest_cache/metapop $(BIN)/metapop-dash compile & $(BIN)/mypy && wait $$!
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest -q -n auto --maxprocesses 4
 
 bench: .venv/bench.stamp browser
 	$(BIN)/python benchmarks/run.py
