@@ -93,8 +93,9 @@ class Backend:
                     found[request.key] = result
                     break
                 missing.append((stage, request))
-        gathered = Gathered()
-        if missing and not paused and kernel_cache.ready():
+        # Asked once: if the answer changed midway, the page would be told nothing and stop polling.
+        gathered, compiled = Gathered(), kernel_cache.ready()
+        if missing and not paused and compiled:
             self._from_job(watcher, user, fresh, found, gathered, missing)
         else:
             self.jobs.follow(watcher, user, [])
@@ -108,7 +109,7 @@ class Backend:
             gathered.waiting = ""
         elif paused:
             gathered.waiting = tr("Cancelled. Anything shown is a coarse preview.")
-        elif not kernel_cache.ready():
+        elif not compiled:
             gathered.waiting = tr(
                 "Preparing the fast kernels. The first start takes about half a minute."
             )
