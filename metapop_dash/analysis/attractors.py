@@ -54,11 +54,9 @@ class Attractors(Result):
 
 
 def _ends(points: Points, starts: Floats | None = None) -> Columns:
-    batch = (
-        points.batch()
-        if starts is None
-        else points.batch().take(np.zeros(starts.shape[-1], np.int64)).starting_at(starts)
-    )
+    batch = points.batch()
+    if starts is not None:
+        batch = batch.copies(starts.shape[-1]).starting_at(starts)
     orbit, _ = attracted(points.engine, batch, points.scenario.run.transient)
     return {
         "start": np.moveaxis(batch.start, -1, 0),

@@ -67,7 +67,7 @@ def _run_block(
 ) -> tuple[Ints, Ints, int]:
     """Runs extinct by each time, runs without each component at the end, and runs that diverged."""
     run, random = points.scenario.run, generator(points.scenario.run.seed, stream)
-    batch = points.batch(whole=True).take(np.zeros(runs, np.int64))
+    batch = points.batch(whole=True).copies(runs)
     state = points.unperturbed_start(True) + run.perturbation * random.random(batch.start.shape)
     gone = ~state.any(axis=(0, 1))
     extinct, time = np.full(horizon + 1, runs), 1

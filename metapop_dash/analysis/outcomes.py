@@ -57,9 +57,6 @@ class Sorter:
     def _waiting(self, among: Bools | bool = True) -> Ints:
         return np.flatnonzero((self.label == UNSORTED) & among)
 
-    def _copies(self, count: int) -> Batch:
-        return self.system.take(np.zeros(count, np.int64))
-
     def _new(self, orbit: int, shape: _Shape | None = None) -> int:
         self.label[orbit] = len(self.starts)
         if shape:
@@ -128,7 +125,7 @@ class Sorter:
         if len(waiting := self._waiting()):
             # Orbits in a rarely visited corner get another chance a little later.
             self.orbit.state[..., waiting] = run_for(
-                self.engine, self._copies(len(waiting)), self.orbit.state[..., waiting], 53
+                self.engine, self.system.copies(len(waiting)), self.orbit.state[..., waiting], 53
             )
             self._claim_all()
 
@@ -147,7 +144,7 @@ class Sorter:
         """The first waiting orbit was only passing through, so the others may be too."""
         first, rest = waiting[0], waiting[1:]
         if self._extensions and len(rest):
-            batch = self._copies(len(rest)).starting_at(self.orbit.state[..., rest])
+            batch = self.system.copies(len(rest)).starting_at(self.orbit.state[..., rest])
             later = settle(self.engine, batch, self._extensions.pop(0))
             self.orbit.state[..., rest], self.orbit.period[rest] = later.state, later.period
         self.orbit.state[..., first], self.orbit.period[first] = end.state[..., 0], end.period[0]

@@ -77,7 +77,7 @@ class Jobs:
     ) -> Job | None:
         """The job for these requests; whatever the watcher waited for before is let go.
 
-        Optional work starts only if a runner is free.
+        Optional work starts only while half of the runners are free.
         """
         keys = set(map(key_of, requests))
         with self._lock:

@@ -62,6 +62,10 @@ class Batch:
     def take(self, points: Ints) -> Batch:
         return Batch(self.layout, self.values.take(points, -1), self.start.take(points, -1))
 
+    def copies(self, count: int) -> Batch:
+        """The first point, repeated, for running it from many starts."""
+        return self.take(np.zeros(count, np.int64))
+
     def without_locking(self) -> Batch:
         """A whole network whose sites receive shares that differ in the last digits.
 
@@ -73,10 +77,15 @@ class Batch:
         return replace(self, start=start)
 
 
+def distinct_shares(count: int) -> Floats:
+    """Numbers in [0, 1), from 0, that stay well apart: multiples of the golden ratio."""
+    return np.arange(count, dtype=np.float64) * 0.6180339887498949 % 1
+
+
 @lru_cache(maxsize=32)
 def _uneven(layout: Layout) -> Layout:
     sites = len(layout.group_of)
-    factors = sparse.diags_array(1 + _UNEVENNESS * (np.arange(sites) * 0.6180339887498949 % 1))
+    factors = sparse.diags_array(1 + _UNEVENNESS * distinct_shares(sites))
 
     def scaled(links: Links) -> Links:
         return Links(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from .batch import Batch
+from .batch import Batch, distinct_shares
 from .interface import NEGLIGIBLE_DENSITY, Engine
 from .supervision import checkpoint
 
@@ -125,6 +125,6 @@ def nudged(start: Floats) -> Floats:
     Each density moves by a slightly different share, so that equal groups come apart.
     """
     count = start.shape[0] * start.shape[1]
-    shares = 1 - 0.5 * (np.arange(count) * 0.6180339887498949 % 1)
+    shares = 1 - 0.5 * distinct_shares(count)
     moves = 1e-6 * shares.reshape(*start.shape[:2], 1)
     return np.where(start.any(axis=(0, 1)), start * (1 - moves), moves)

@@ -15,7 +15,6 @@ from matplotlib.figure import Figure
 from .chart import Axis, Chart, Dots, Heat, Layer, Line, Marker, Panel, Picture, Rule, Scale
 from .style import THEMES
 
-FORMATS = ("png", "svg", "pdf")
 _WIDTH_INCHES, _DOTS_PER_INCH = 7.2, 250
 _STYLE: dict[Any, Any] = {
     "font.size": 8, "axes.titlesize": 8.5, "axes.titlelocation": "left", "axes.linewidth": 0.6,
