@@ -1,0 +1,135 @@
+"""What a release offers to programs. `python tests/released.py N` freezes it as number N."""
+
+import contextlib
+import dataclasses
+import inspect
+import io
+import json
+import sys
+from pathlib import Path
+
+import metapop_dash as mp
+from metapop_dash.cli import main
+from metapop_dash.cli.arguments import parser
+
+FROZEN = Path(__file__).parent / "frozen"
+X = "--x f.migration.mu=0.7:0.9:3"
+SHORT = "--set run.transient=0 --set run.steps=12"
+# Cycles and short runs only: long chaotic orbits differ between kinds of processor.
+COMMANDS = [
+    f"simulate two-scale {SHORT}",
+    f"simulate extinction {SHORT} --set run.seed=3",
+    f"simulate age-structure {SHORT} --engine numpy",
+    f"simulate turing {SHORT} --set network.kind=lattice --set network.rows=5 --set network.columns=10",
+    "lyapunov figure-4.14",
+    "lyapunov figure-4.15 --engine numpy",
+    "lyapunov figure-4.19",
+    "lyapunov figure-4.21",
+    "lyapunov turing",
+    "lyapunov two-scale --set migration.mu=0.7",
+    "lyapunov one-site --set f.start=0",
+    f"lyapunov figure-4.16 {SHORT}",
+    "bifurcation one-site --x local.r=1.5:2.6:3 --keep 4 --numbers",
+    "bifurcation one-site --x local.r=1.5:2.6:3 --keep 2 --mode many --starts 2 --box 0.2:0.9",
+    "bifurcation turing --x local.r=0.5:0.9:2 --keep 2 --mode both --network",
+    f"sweep figure-4.14 {X} --y g.migration.mu=0.2:0.21:2",
+    "sweep figure-4.17 --x f.size=10:14:3 --y g.size=28:30:2",
+    "sweep figure-4.21 --x f.size=9:11:3",
+    "sweep figure-4.14 --set network.kind=weighted --set network.a=1 --set local.r=2.3 --x network.a=0.5:2:3",
+    f"sweep two-scale {X} --analysis equilibrium",
+    "sweep turing --set f.size=6 --x local.r=0.5:0.9:2 --analysis spectrum --count 2",
+    f"sweep extinction {X} --analysis extinction --horizon 8 --runs 200",
+    "sweep figure-4.15 --x local.r=2.2:2.3:2 --analysis attractors --starts 3",
+    "equilibrium age-structure",
+    "equilibrium turing --set f.size=6",
+    "equilibrium figure-4.22",
+    "spectrum figure-4.14 --count 3",
+    "attractors figure-4.15 --set local.r=2.3 --starts 40",
+    "basins figure-4.15 --set local.r=2.3 --x f.start=0.1:2:3 --y g.start=0.1:2:3",
+    "convergence figure-4.14 --set run.steps=40",
+    "departure figure-4.19 --set f.size=3 --set g.size=1 --set local.r=1.5",
+    f"correlations two-scale {SHORT}",
+    "extinction extinction --horizon 8 --runs 600",
+]
+
+
+def arguments_of(function):
+    return [
+        [
+            each.name,
+            each.kind.name,
+            "required" if each.default is each.empty else repr(each.default),
+        ]
+        for each in inspect.signature(function).parameters.values()
+    ]
+
+
+def signatures():
+    found = {
+        name: arguments_of(getattr(mp, name))
+        for name in mp.__all__
+        if inspect.isfunction(getattr(mp, name))
+    }
+    for name in ("from_dict", "to_dict", "with_values", "value"):
+        found[f"Scenario.{name}"] = arguments_of(getattr(mp.Scenario, name))
+    return found
+
+
+def attributes():
+    scenario = mp.load("extinction").with_values({"local.r": 1.5})
+    results = [
+        mp.lyapunov(scenario),
+        mp.equilibrium(scenario),
+        mp.spectrum(scenario),
+        mp.attractors(scenario, 2),
+        mp.extinction(scenario, 2, 2),
+    ]
+    found = {type(each).__name__: [f.name for f in dataclasses.fields(each)] for each in results}
+    return found | {"Scenario": [*mp.Scenario.model_fields, "sites", "sizes", "components"]}
+
+
+def flags():
+    (commands,) = parser()._subparsers._group_actions
+    return {
+        name: {
+            (action.option_strings or [action.dest])[-1]: {
+                "kind": type(action).__name__,
+                "required": action.required,
+                "choices": list(action.choices or []),
+            }
+            for action in command._actions
+        }
+        for name, command in commands.choices.items()
+    }
+
+
+def printed(line):
+    with contextlib.redirect_stdout(io.StringIO()) as out:
+        assert main([*line.split(), "--json"]) == 0
+    result = json.loads(out.getvalue())
+    del result["version"], result["notices"]
+    return result
+
+
+def interface():
+    return {
+        "names": mp.__all__,
+        "signatures": signatures(),
+        "attributes": attributes(),
+        "flags": flags(),
+        "presets": {
+            name: mp.load(name).with_values({"title": None}).to_dict() for name in mp.presets()
+        },
+    }
+
+
+def freeze(path, data):
+    """One entry a line, and never over an earlier file."""
+    lines = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in data.items()]
+    with path.open("x") as file:
+        file.write("{\n" + ",\n".join(lines) + "\n}\n")
+
+
+if __name__ == "__main__":
+    freeze(FROZEN / f"interface-{sys.argv[1]}.json", interface())
+    freeze(FROZEN / f"numbers-{sys.argv[1]}.json", {line: printed(line) for line in COMMANDS})
