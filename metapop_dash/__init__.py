@@ -1,22 +1,22 @@
 """Populations in patches joined by migration: synchrony, its stability, and extinction."""
 
-from .analysis.attractors import attractors, basins
-from .analysis.bifurcation import bifurcation
-from .analysis.convergence import convergence, departure
-from .analysis.equilibrium import equilibrium
-from .analysis.extinction import extinction
-from .analysis.lyapunov import lyapunov
-from .analysis.network import adopt_clusters, clusters, connectivity, network
-from .analysis.results import scenario_of
-from .analysis.simulate import correlations, simulate
-from .analysis.spectrum import spectrum
-from .analysis.sweep import sweep
+from .analysis.machinery.results import scenario_of
+from .analysis.questions.attractors import attractors, basins
+from .analysis.questions.bifurcation import bifurcation
+from .analysis.questions.convergence import convergence, departure
+from .analysis.questions.equilibrium import equilibrium
+from .analysis.questions.extinction import extinction
+from .analysis.questions.lyapunov import lyapunov
+from .analysis.questions.network import adopt_clusters, clusters, connectivity, network
+from .analysis.questions.simulate import correlations, simulate
+from .analysis.questions.spectrum import spectrum
+from .analysis.questions.sweep import sweep
 from .api import figure, load
 from .catalog.presets import presets
 from .catalog.verify import verify
 from .errors import InputError, InputNotice, NoClustersError
 from .files.results import load_result, save
-from .model.scenario import Scenario
+from .scenarios.scenario import Scenario
 from .version import __version__
 
 __all__ = [

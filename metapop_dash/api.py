@@ -7,9 +7,9 @@ from pathlib import Path
 from .catalog import gallery
 from .catalog.presets import preset, presets
 from .files.results import FIGURE_FORMATS, format_of, write
-from .files.scenarios import read_scenario
 from .model.parameter import Parameter
-from .model.scenario import Scenario
+from .scenarios.scenario import Scenario
+from .scenarios.text import read_scenario
 from .version import __version__
 
 _RESOLUTION = Parameter("resolution", "", 256, (8, 512), minimum=2, maximum=4096, whole=True)

@@ -35,7 +35,7 @@ def current_language() -> str:
     return _current.get()
 
 
-def decimal(number: float, form: str = ".6g") -> str:
+def decimal(number: complex, form: str = ".6g") -> str:
     """A number with the reader's decimal mark."""
     text = format(number, form)
     return text.replace(".", ",") if _current.get() == "pt_BR" else text

@@ -1,4 +1,4 @@
-"""Where lasting files go, and how they are written."""
+"""Where lasting files go, and how files are read and written."""
 
 import os
 import uuid
@@ -7,6 +7,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from platformdirs import user_cache_path
+
+from .errors import InputError
+from .language import tr
 
 
 def cache_folder() -> Path:
@@ -22,3 +25,13 @@ def written_whole(path: Path) -> Iterator[Path]:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or str(error)
+        raise InputError(
+            tr("Cannot read {path} ({cause}). Check the name.", path=str(path), cause=cause)
+        ) from None

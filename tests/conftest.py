@@ -51,8 +51,8 @@ def site(tmp_path):
     """Makes an in-process dashboard with some settings; its `tab()` opens a tab of a new user."""
     from talking import Tab
 
+    from metapop_dash.dashboard.hosting.settings import Settings
     from metapop_dash.dashboard.server import create_app
-    from metapop_dash.dashboard.settings import Settings
 
     servers = []
 

@@ -9,7 +9,7 @@ from building import data, group
 
 import metapop_dash as mp
 from metapop_dash.cli import main
-from metapop_dash.dashboard import share_links
+from metapop_dash.dashboard.state import links
 
 FROZEN = Path(__file__).parent / "frozen"
 X = "--x f.migration.mu=0:1:4"
@@ -177,7 +177,7 @@ def test_frozen_scenario_file_and_link_still_open():
     assert scenario.title == "Duas ilhas"
     assert scenario.groups["g"].migration.parameters["m"] == 0.5
     assert mp.lyapunov(scenario).transverse == pytest.approx(0.2439665026, abs=1e-9)
-    state = share_links.decode((FROZEN / "link-1.txt").read_text().strip(), 10**6)
+    state = links.decode((FROZEN / "link-1.txt").read_text().strip(), 10**6)
     assert (state.scenario, state.view, state.ties, state.pins) == (
         scenario,
         "map",

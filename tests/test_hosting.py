@@ -14,10 +14,10 @@ from building import data, group
 from talking import as_upload, callback_body
 
 import metapop_dash as mp
-from metapop_dash.analysis.request import Request
-from metapop_dash.dashboard import jobs
-from metapop_dash.dashboard.disk_cache import ChecksummedFiles
-from metapop_dash.dashboard.settings import Settings
+from metapop_dash.analysis.machinery.request import Request
+from metapop_dash.dashboard.computing import jobs
+from metapop_dash.dashboard.computing.checksummed_files import ChecksummedFiles
+from metapop_dash.dashboard.hosting.settings import Settings
 
 MAP = [("view", "map"), ("option:resolution", "32")]
 

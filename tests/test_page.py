@@ -13,7 +13,7 @@ from building import data, group
 from talking import as_upload
 
 import metapop_dash as mp
-from metapop_dash.dashboard import importer
+from metapop_dash.dashboard.page import network_dialog
 from metapop_dash.dashboard.views import TABS
 from metapop_dash.files.results import from_npz
 
@@ -159,9 +159,9 @@ def test_clusters_are_offered_and_adopted(tab):
 def test_an_import_asks_for_the_direction_and_offers_to_normalise():
     table = b",a,b\na,0,2\nb,0.5,0\n"
     for meaning, words in [(None, "direction"), ("rows", "Normalise")]:
-        items, network = importer.preview(table, meaning, False)
+        items, network = network_dialog.preview(table, meaning, False)
         assert network is None and words in items[-1].text
-    items, network = importer.preview(table, "rows", True)
+    items, network = network_dialog.preview(table, "rows", True)
     assert network["normalise"] and sorted(items[1].rows) == [["a", "b", "1"], ["b", "a", "1"]]
 
 
@@ -204,7 +204,7 @@ def test_users_text_stays_text(tab, tmp_path):
 
 
 def test_nothing_from_a_browser_makes_the_server_read_a_file(tab, tmp_path):
-    from metapop_dash.dashboard.share_links import encode
+    from metapop_dash.dashboard.state.links import encode
 
     (secret := tmp_path / "secret.csv").write_text("0,1\n1,0")
     network = {"kind": "matrix", "file": str(secret)}
@@ -252,9 +252,9 @@ def test_a_message_that_fits_nothing_is_refused(edit, tab):
 
 def test_a_table_that_could_be_distances_is_not_taken_for_shares():
     table = b"0,3,40\n3,0,50\n40,50,0"
-    items, network = importer.preview(table, None, True)
+    items, network = network_dialog.preview(table, None, True)
     assert network is None and "distances or flows" in items[0].text
-    assert importer.preview(table, "distances", False)[1]["kind"] == "landscape"
+    assert network_dialog.preview(table, "distances", False)[1]["kind"] == "landscape"
 
 
 @pytest.mark.parametrize("text", ["20,000", "20.000", "20 000", "2e4"])

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import metapop_dash as mp
-from metapop_dash.files.scenarios import as_toml, parse_scenario
+from metapop_dash.scenarios.text import as_toml, parse_scenario
 
 PAIR = group(3, hosts(), start=[1, 2])
 TWO_SCALE = {"kind": "two_scale", "between": {"kind": "ring"}}

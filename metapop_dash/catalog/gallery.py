@@ -8,16 +8,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from ..analysis.bifurcation import bifurcation
-from ..analysis.equilibrium import equilibrium
-from ..analysis.request import Request, Span
-from ..analysis.simulate import simulate
-from ..analysis.sweep import sweep
+from ..analysis.machinery.request import Request, Span
+from ..analysis.questions.bifurcation import bifurcation
+from ..analysis.questions.equilibrium import equilibrium
+from ..analysis.questions.simulate import simulate
+from ..analysis.questions.sweep import sweep
 from ..errors import InputError, suggest
 from ..figures import dynamics, equilibria, networks, style, sweeps
 from ..figures.chart import Chart, Layer, Panel
 from ..language import decimal, tr
-from ..model.scenario import Scenario
+from ..scenarios.scenario import Scenario
 from . import data
 from .presets import preset
 

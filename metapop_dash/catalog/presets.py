@@ -5,7 +5,7 @@ from typing import Any
 
 from ..errors import InputError, suggest
 from ..language import tr
-from ..model.scenario import Scenario
+from ..scenarios.scenario import Scenario
 from . import data
 
 

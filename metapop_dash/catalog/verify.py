@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.attractors import attractors
-from ..analysis.bifurcation import bifurcation
-from ..analysis.equilibrium import equilibrium
-from ..analysis.lyapunov import Lyapunov, lyapunov
-from ..analysis.results import strict
-from ..analysis.sweep import sweep
+from ..analysis.machinery.results import strict
+from ..analysis.questions.attractors import attractors
+from ..analysis.questions.bifurcation import bifurcation
+from ..analysis.questions.equilibrium import equilibrium
+from ..analysis.questions.lyapunov import Lyapunov, lyapunov
+from ..analysis.questions.sweep import sweep
 from ..engine.supervision import checkpoint, supervised, supervisor
 from ..language import decimal, mark, tr
-from ..model.scenario import Scenario
+from ..scenarios.scenario import Scenario
 from ..version import __version__
 from . import data
 from .gallery import heading, phrase, scenario_of, variants

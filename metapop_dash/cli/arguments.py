@@ -4,8 +4,8 @@ from argparse import ArgumentParser
 from collections.abc import Callable
 from typing import Any
 
-from ..analysis.bifurcation import MODES
-from ..analysis.sweep import ANALYSES
+from ..analysis.questions.bifurcation import MODES
+from ..analysis.questions.sweep import ANALYSES
 from ..version import __version__
 from . import commands
 

@@ -13,18 +13,18 @@ import xarray as xr
 import metapop_dash
 
 from .. import api, limits
-from ..analysis import network as networks
-from ..analysis.results import notices_of
+from ..analysis.machinery.results import notices_of
+from ..analysis.questions import network as networks
 from ..catalog import gallery
 from ..catalog import presets as catalog
 from ..catalog import verify as checks
 from ..engine.kernel_cache import kernels
 from ..errors import InputError, brief
 from ..files.results import Saveable, file_bytes, format_of, json_data, save
-from ..files.scenarios import as_toml
 from ..model.parameter import read_number
 from ..model.paths import resolve
-from ..model.scenario import Scenario
+from ..scenarios.scenario import Scenario
+from ..scenarios.text import as_toml
 from . import summaries
 
 

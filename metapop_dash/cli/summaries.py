@@ -5,12 +5,12 @@ from itertools import groupby
 import numpy as np
 import xarray as xr
 
-from ..analysis.attractors import Attractors
-from ..analysis.equilibrium import Equilibrium
-from ..analysis.extinction import Extinction
-from ..analysis.lyapunov import Lyapunov
-from ..analysis.network import NetworkReport
-from ..analysis.spectrum import Spectrum
+from ..analysis.questions.attractors import Attractors
+from ..analysis.questions.equilibrium import Equilibrium
+from ..analysis.questions.extinction import Extinction
+from ..analysis.questions.lyapunov import Lyapunov
+from ..analysis.questions.network import NetworkReport
+from ..analysis.questions.spectrum import Spectrum
 from ..catalog.verify import Verification
 from ..figures import words
 from ..figures.evidence import outcome_name

@@ -11,11 +11,11 @@ from flask_caching import Cache
 
 from ..errors import InputError
 from ..language import speaking
-from . import callbacks
-from .backend import Backend
-from .guards import guard, language_of_request, largest_body
-from .layout import layout
-from .settings import MEGABYTE, Settings
+from .computing.backend import Backend
+from .hosting.guards import guard, language_of_request, largest_body
+from .hosting.settings import MEGABYTE, Settings
+from .page import callbacks
+from .page.layout import layout
 
 
 def _assets() -> Path:
@@ -29,7 +29,7 @@ def create_app(settings: Settings | None = None) -> Dash:
     server = Flask(__name__, static_folder=None)
     guard(server, settings)
     disk = {
-        "CACHE_TYPE": f"{__package__}.disk_cache.ChecksummedFiles",
+        "CACHE_TYPE": f"{__package__}.computing.checksummed_files.ChecksummedFiles",
         "CACHE_DIR": str(settings.cache_dir / "results"),
         "CACHE_BYTES": int(settings.cache_mb * MEGABYTE),
     }

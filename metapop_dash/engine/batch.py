@@ -18,8 +18,8 @@ from ..model.expression import Formula
 from ..model.links import Links
 from ..model.networks import TwoScale
 from ..model.paths import Cell, Keys
-from ..model.scenario import Scenario
 from ..model.synchrony import Synchrony, synchrony_of
+from ..model.system import System
 from ..model.wiring import Stage, Wiring, wiring_of
 
 _UNEVENNESS = 2e-15
@@ -100,7 +100,7 @@ def _uneven(layout: Layout) -> Layout:
     return replace(layout, stages=stages)
 
 
-def synchrony(scenario: Scenario) -> Synchrony:
+def synchrony(scenario: System) -> Synchrony:
     return synchrony_of(wiring_of(scenario), list(scenario.groups))
 
 
@@ -133,7 +133,7 @@ class _Values:
         return table
 
 
-def _leaving(scenario: Scenario, stage: Stage, component: int, values: _Values) -> tuple[Rule, ...]:
+def _leaving(scenario: System, stage: Stage, component: int, values: _Values) -> tuple[Rule, ...]:
     if stage.short_range:
         assert isinstance(scenario.network, TwoScale)
         row = values.add(("network", "short_range"), scenario.network.short_range, component)
@@ -148,7 +148,7 @@ def _leaving(scenario: Scenario, stage: Stage, component: int, values: _Values) 
 
 
 def make_batch(
-    scenario: Scenario,
+    scenario: System,
     whole: bool = False,
     swept: Mapping[Cell, Floats] | None = None,
     points: int = 1,

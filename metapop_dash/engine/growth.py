@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from ..model.scenario import Run
+from ..model.system import Run
 from .batch import Batch
 from .cycles import dimension, exact_exponents
 from .interface import Engine

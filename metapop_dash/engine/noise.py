@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Floats
-from ..model.scenario import Noise
+from ..model.system import Noise
 from .batch import Batch
 from .interface import Engine, Shocks
 from .supervision import checkpoint

@@ -9,8 +9,8 @@ import xarray as xr
 from ..arrays import Floats
 from ..language import tr
 from ..model.networks import Lattice, TwoScale
-from ..model.scenario import Scenario
 from ..model.wiring import wiring_of
+from ..scenarios.scenario import Scenario
 from .chart import Axis, Dots, Heat, Line, Panel, Rule, Scale
 from .labels import density_label
 from .style import BLUE_RED, group_colour, sequential, span

@@ -3,9 +3,9 @@
 import numpy as np
 import xarray as xr
 
-from ..analysis.equilibrium import Equilibrium, ModeGrowth
+from ..analysis.questions.equilibrium import Equilibrium, ModeGrowth
 from ..language import tr
-from ..model.scenario import Scenario
+from ..scenarios.scenario import Scenario
 from . import style
 from .chart import Axis, Dots, Heat, Layer, Line, Panel, Rule, Scale
 from .sweeps import outline, over_plane

@@ -3,11 +3,11 @@
 import numpy as np
 import xarray as xr
 
-from ..analysis.attractors import Attractors
-from ..analysis.extinction import Extinction, wilson_interval
-from ..analysis.spectrum import Spectrum
+from ..analysis.questions.attractors import Attractors
+from ..analysis.questions.extinction import Extinction, wilson_interval
+from ..analysis.questions.spectrum import Spectrum
 from ..language import decimal, mark, tr
-from ..model.scenario import Scenario
+from ..scenarios.scenario import Scenario
 from . import style
 from .chart import Axis, Heat, Layer, Line, Panel, Rule
 from .sweeps import no_transverse_direction, over_plane, parameter_axis

@@ -2,7 +2,7 @@
 
 from ..language import mark, tr
 from ..model.paths import Target, resolve
-from ..model.scenario import Scenario
+from ..scenarios.scenario import Scenario
 
 _WORDS = {
     "mu": "μ", "beta": "β", "size": mark("sites"), "start": mark("start"), "fertility": mark("fertility"),

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..analysis.laws import fraction
-from ..analysis.starts import start_box
+from ..analysis.methods.laws import fraction
+from ..analysis.methods.starts import start_box
 from ..arrays import Floats, Ints
 from ..language import tr
 from ..model.links import Links, membership
 from ..model.networks import Landscape, Lattice, TwoScale
-from ..model.scenario import Scenario
 from ..model.wiring import wiring_of
+from ..scenarios.scenario import Scenario
 from .chart import Axis, Dots, Heat, Layer, Line, Panel, Scale
 from .dynamics import site_axis
 from .labels import density_label

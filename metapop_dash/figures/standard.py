@@ -3,16 +3,16 @@
 import numpy as np
 import xarray as xr
 
-from ..analysis.attractors import Attractors
-from ..analysis.convergence import convergence
-from ..analysis.equilibrium import Equilibrium
-from ..analysis.extinction import Extinction
-from ..analysis.network import NetworkReport
-from ..analysis.results import Result, scenario_of
-from ..analysis.spectrum import Spectrum
+from ..analysis.machinery.results import Result, scenario_of
+from ..analysis.questions.attractors import Attractors
+from ..analysis.questions.convergence import convergence
+from ..analysis.questions.equilibrium import Equilibrium
+from ..analysis.questions.extinction import Extinction
+from ..analysis.questions.network import NetworkReport
+from ..analysis.questions.spectrum import Spectrum
 from ..language import tr
 from ..model.links import Links
-from ..model.scenario import Scenario
+from ..scenarios.scenario import Scenario
 from . import dynamics, equilibria, evidence, networks, style, sweeps
 from .chart import Axis, Chart, Panel
 

@@ -6,10 +6,10 @@ import numpy as np
 import xarray as xr
 from contourpy import contour_generator
 
-from ..analysis.lyapunov import verdict_of
+from ..analysis.questions.lyapunov import verdict_of
 from ..arrays import Floats
 from ..language import mark, tr
-from ..model.scenario import Scenario
+from ..scenarios.scenario import Scenario
 from . import style
 from .chart import Axis, Dots, Heat, Layer, Line, Panel, Picture, Rule, Scale
 from .labels import density_label, path_label

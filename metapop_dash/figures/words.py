@@ -1,8 +1,8 @@
 """Results in sentences."""
 
-from ..analysis.equilibrium import Equilibrium
-from ..analysis.extinction import Extinction
-from ..analysis.lyapunov import Lyapunov
+from ..analysis.questions.equilibrium import Equilibrium
+from ..analysis.questions.extinction import Extinction
+from ..analysis.questions.lyapunov import Lyapunov
 from ..language import decimal, mark, tr
 from .labels import component_names
 

@@ -1,1 +1,1 @@
-"""Scenario files and result files."""
+"""Result files, and scripts that make a result again."""

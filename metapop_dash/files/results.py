@@ -12,12 +12,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..analysis.network import NetworkReport
-from ..analysis.results import RESULT_FORMAT, Result, dataset, strict
+from ..analysis.machinery.results import RESULT_FORMAT, Result, dataset, strict
+from ..analysis.questions.network import NetworkReport
 from ..errors import InputError, suggest
 from ..language import tr
-from ..model.network_files import read_file
-from ..storage import written_whole
+from ..storage import read_file, written_whole
 
 Saveable = Result | xr.Dataset | NetworkReport
 DATA_FORMATS = ("npz", "csv", "nc", "json")

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pprint import pformat
 from typing import Any
 
-from ..analysis.request import Request, Span
+from ..analysis.machinery.request import Request, Span
 from ..version import __version__
 
 

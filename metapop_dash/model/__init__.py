@@ -1,1 +1,1 @@
-"""What a system is: the scenario, its equations, its network and its synchrony."""
+"""What a system is: its groups, its equations, its network and its synchrony."""

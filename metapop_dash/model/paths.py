@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -15,10 +15,8 @@ from ..language import mark, tr
 from .identity import once_per_object
 from .networks import Landscape, Matrix, Network, TwoScale
 from .parameter import Parameter, free_parameter, is_list
+from .system import Group, System
 from .validation import plain
-
-if TYPE_CHECKING:
-    from .scenario import Group, Scenario
 
 Keys = tuple[str, ...]
 # One number that the engines can vary from point to point: its keys and its place in a list.
@@ -66,7 +64,7 @@ class Target:
         return replace(self, path=self.path + "".join(f"[{i}]" for i in index), index=index)
 
 
-def _network_targets(network: Network, keys: Keys, scenario: Scenario) -> Iterator[Target]:
+def _network_targets(network: Network, keys: Keys, scenario: System) -> Iterator[Target]:
     def target(name: str, parameter: Parameter, width: int = 0) -> Target:
         return Target(
             ".".join((*keys, name)), (*keys, name), parameter, getattr(network, name), width
@@ -111,7 +109,7 @@ def _group_targets(name: str, group: Group) -> Iterator[Target]:
 
 
 @once_per_object
-def targets(scenario: Scenario) -> list[Target]:
+def targets(scenario: System) -> list[Target]:
     """Every number, list and matrix (width −1) that a path can name."""
     found = [t for name, group in scenario.groups.items() for t in _group_targets(name, group)]
     found += _network_targets(scenario.network, ("network",), scenario)
@@ -136,7 +134,7 @@ def _indexed(target: Target, index: tuple[int, ...], path: str) -> Target:
     return target.entry(*index)
 
 
-def _matches(scenario: Scenario, stem: str) -> list[Target]:
+def _matches(scenario: System, stem: str) -> list[Target]:
     every = targets(scenario)
     return (
         [t for t in every if t.path == stem]
@@ -152,7 +150,7 @@ def _split(path: str) -> tuple[str, tuple[int, ...]]:
     return path[: suffix.start()], tuple(map(int, re.findall("[0-9]+", suffix.group())))
 
 
-def resolve(scenario: Scenario, path: str) -> list[Target]:
+def resolve(scenario: System, path: str) -> list[Target]:
     """The numbers that a path names: one for each group where it names no group."""
     stem, index = _split(str(path))
     found = _matches(scenario, stem)
@@ -193,7 +191,7 @@ def _is_rate(target: Target) -> bool:
     return target.group is None or target.keys[2] == "migration"
 
 
-def _word_keys(scenario: Scenario, path: str) -> list[Keys]:
+def _word_keys(scenario: System, path: str) -> list[Keys]:
     """Where a path names something that is not a number, such as `network.kind`."""
     if path == "title" or re.fullmatch(
         r"network(\.between)?\.(kind|edges|source|normalise|settle|within|values)", path
@@ -212,7 +210,7 @@ def _word_keys(scenario: Scenario, path: str) -> list[Keys]:
     ]
 
 
-def edited(scenario: Scenario, values: Mapping[str, Any]) -> dict[str, Any]:
+def edited(scenario: System, values: Mapping[str, Any]) -> dict[str, Any]:
     """The scenario's data with new values, not yet validated."""
     draft = dict(iter(scenario))
     new_kind = values.get("network.kind", scenario.network.kind) != scenario.network.kind

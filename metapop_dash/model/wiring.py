@@ -14,7 +14,7 @@ from .identity import once_per_object
 from .links import Links
 from .networks import Network, TwoScale
 from .networks.base import SUM_TOLERANCE, Sizes, consecutive_groups
-from .scenario import Scenario, listed_groups
+from .system import System, listed_groups
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +91,7 @@ def _wiring(
 
 
 @once_per_object
-def wiring_of(scenario: Scenario) -> Wiring:
+def wiring_of(scenario: System) -> Wiring:
     """Shared between scenarios that differ only in their rates, so that it is built once."""
     network = scenario.network
     if isinstance(network, TwoScale):

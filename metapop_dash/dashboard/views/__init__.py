@@ -4,31 +4,31 @@ from collections.abc import Callable
 
 from ...language import mark
 from ...model.networks import Lattice
-from ..state import State
+from ..state.state import State
 from . import (
     attractors,
     bifurcation,
+    connectivity,
     convergence,
-    dynamics,
     equilibrium,
     extinction,
     gallery,
-    lyapunov_map,
-    network,
+    simulate,
+    spectrum,
+    sweep,
     verify,
-    whole_network,
 )
 from .base import Page, Plan
 
 TABS: dict[str, tuple[str, Callable[[Page], Plan]]] = {
-    "dynamics": (mark("Space and time"), dynamics.space_and_time),
-    "lattice": (mark("Lattice"), dynamics.lattice),
-    "network": (mark("Network"), network.network),
+    "dynamics": (mark("Space and time"), simulate.space_and_time),
+    "lattice": (mark("Lattice"), simulate.lattice),
+    "network": (mark("Network"), connectivity.network),
     "bifurcation": (mark("Bifurcation"), bifurcation.bifurcation),
-    "map": (mark("Lyapunov map"), lyapunov_map.lyapunov_map),
-    "compare": (mark("Compare"), lyapunov_map.compare),
+    "map": (mark("Lyapunov map"), sweep.lyapunov_map),
+    "compare": (mark("Compare"), sweep.compare),
     "equilibrium": (mark("Equilibrium"), equilibrium.equilibrium),
-    "spectrum": (mark("Whole network"), whole_network.whole_network),
+    "spectrum": (mark("Whole network"), spectrum.whole_network),
     "attractors": (mark("Attractors"), attractors.attractors),
     "convergence": (mark("Convergence"), convergence.convergence),
     "extinction": (mark("Extinction"), extinction.extinction),

@@ -4,16 +4,16 @@ import json
 from dataclasses import replace
 from typing import Any
 
-from ...analysis.attractors import Attractors, basins
-from ...analysis.attractors import attractors as analysis
-from ...analysis.request import Request
-from ...analysis.starts import STARTS, start_box
+from ...analysis.machinery.request import Request
+from ...analysis.methods.starts import STARTS, start_box
+from ...analysis.questions.attractors import Attractors, basins
+from ...analysis.questions.attractors import attractors as analysis
 from ...figures import evidence, words
 from ...figures.chart import Chart
 from ...figures.labels import component_names
 from ...language import decimal, mark, tr
 from ...model.parameter import free_parameter
-from ..fields import Badge, Button, Item, Table, Text
+from ..controls.items import Badge, Button, Item, Table, Text
 from .base import Drawing, Page, Plan, Range, Results, panel_for, ready, sharpening
 
 _BOX = mark("The search draws its starts evenly from this range.")

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeGuard
 
-from ...analysis.request import Request, Span
+from ...analysis.machinery.request import Request, Span
 from ...errors import InputError
 from ...figures.chart import Chart, Marker, Panel, Rule
 from ...figures.labels import component_names, path_label
@@ -16,10 +16,10 @@ from ...language import tr
 from ...model.networks import Lattice
 from ...model.parameter import Parameter
 from ...model.paths import Target, resolve, targets
-from ...model.scenario import Scenario
-from ..adjustable import entries, is_fixed, is_tied
-from ..fields import Button, Field, Item, Row, slider_range
-from ..state import Option, State
+from ...scenarios.scenario import Scenario
+from ..controls.items import Button, Field, Item, Row, slider_range
+from ..state.free_numbers import entries, is_fixed, is_tied
+from ..state.state import Option, State
 
 # By slot: a result, an InputError, or nothing while it is being computed.
 Results = Mapping[str, Any]

@@ -1,7 +1,7 @@
 """The bifurcation diagram, with L⊥ and L∥ of the same orbits beneath it."""
 
-from ...analysis.bifurcation import bifurcation as analysis
-from ...analysis.cost import densities
+from ...analysis.machinery.cost import densities
+from ...analysis.questions.bifurcation import bifurcation as analysis
 from ...figures.chart import Chart
 from ...figures.standard import number_panels
 from ...figures.sweeps import diagram

@@ -1,13 +1,13 @@
 """How far the verdict can be trusted."""
 
-from ...analysis.convergence import convergence as analysis
-from ...analysis.convergence import departure
-from ...analysis.request import Request
+from ...analysis.machinery.request import Request
+from ...analysis.questions.convergence import convergence as analysis
+from ...analysis.questions.convergence import departure
 from ...figures import evidence
 from ...figures.chart import Chart
 from ...language import tr
 from .base import Drawing, Page, Plan, Results, panel_for
-from .dynamics import shown_run
+from .simulate import shown_run
 
 
 def convergence(page: Page) -> Plan:

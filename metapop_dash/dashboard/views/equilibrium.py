@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from ...analysis.equilibrium import equilibrium as analysis
-from ...analysis.request import Request
-from ...analysis.sweep import sweep
+from ...analysis.machinery.request import Request
+from ...analysis.questions.equilibrium import equilibrium as analysis
+from ...analysis.questions.sweep import sweep
 from ...figures import equilibria, style, words
 from ...figures.chart import Chart, Panel
 from ...language import tr
-from ..fields import Text
+from ..controls.items import Text
 from .base import Drawing, Page, Plan, Results, panel_for, ready, sharpening, without_result
 from .bifurcation import growth_first
 from .pins import Pins

@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from ...analysis.extinction import HORIZON, RUNS
-from ...analysis.extinction import extinction as analysis
-from ...analysis.request import Request
-from ...analysis.sweep import sweep
+from ...analysis.machinery.request import Request
+from ...analysis.questions.extinction import HORIZON, RUNS
+from ...analysis.questions.extinction import extinction as analysis
+from ...analysis.questions.sweep import sweep
 from ...figures import evidence, style, sweeps, words
 from ...figures.chart import Chart, Panel
 from ...language import tr
-from ..fields import Button, Item, Row, Text
+from ..controls.items import Button, Item, Row, Text
 from .base import Drawing, Page, Plan, Results, panel_for, ready, sharpening, without_result
 
 

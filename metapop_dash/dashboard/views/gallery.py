@@ -5,8 +5,8 @@ from dataclasses import replace
 from ...catalog import data, gallery
 from ...figures.chart import Axis
 from ...language import tr
-from ..fields import Badge, Button, Item, Row, Section, Text
-from ..state import State
+from ..controls.items import Badge, Button, Item, Row, Section, Text
+from ..state.state import State
 from .base import Drawing, Page, Plan, Results, ready, without_result
 
 _VIEWS = {

@@ -3,15 +3,15 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ...analysis.request import Request
+from ...analysis.machinery.request import Request
 from ...errors import InputError
 from ...figures.labels import path_label
 from ...language import decimal, tr
 from ...model.declarations import LOCAL_MAPS, MIGRATION_LAWS
 from ...model.paths import targets
-from ...model.scenario import Scenario
-from ..fields import Item, Text
-from ..state import MOST_PINS
+from ...scenarios.scenario import Scenario
+from ..controls.items import Item, Text
+from ..state.state import MOST_PINS
 from .base import Page, Results, ready
 
 

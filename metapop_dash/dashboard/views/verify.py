@@ -2,12 +2,12 @@
 
 from collections import Counter
 
-from ...analysis.request import Request
+from ...analysis.machinery.request import Request
 from ...catalog import data
 from ...catalog.verify import AGREES, DIFFERS, WITHIN_ERROR, Check
 from ...catalog.verify import verify as analysis
 from ...language import tr
-from ..fields import Badge, Item, Row, Table, Text
+from ..controls.items import Badge, Item, Row, Table, Text
 from .base import Drawing, Page, Plan, Results, ready, without_result
 
 _TONES = {AGREES: "stable", WITHIN_ERROR: "plain", DIFFERS: "unstable"}

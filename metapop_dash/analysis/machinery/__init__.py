@@ -1,0 +1,1 @@
+"""What serves every question: admission, grids, costs and results."""

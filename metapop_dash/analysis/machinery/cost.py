@@ -1,0 +1,30 @@
+"""Rough sizes of a request, for the limits and for choosing tiles."""
+
+from ...model.networks import Landscape, Matrix
+from ...model.wiring import wiring_of
+from ...scenarios.scenario import Scenario
+
+
+def densities(scenario: Scenario, whole: bool) -> int:
+    return (scenario.sites if whole else len(scenario.groups)) * len(scenario.components)
+
+
+def step_work(scenario: Scenario, whole: bool) -> float:
+    """One generation of one point, in densities updated. A link costs about a tenth of one."""
+    if not whole:
+        links = float(len(scenario.groups) ** 2)
+    elif isinstance(scenario.network, Matrix | Landscape):
+        links = sum(stage.links[0].entries for stage in wiring_of(scenario).stages)
+    else:
+        links = scenario.network.link_count(scenario.sizes)
+    # A long typed equation costs in proportion to its text.
+    length = max(
+        sum(map(len, g.local.texts.values())) + len(g.migration.text)
+        for g in scenario.groups.values()
+    )
+    components = len(scenario.components)
+    return densities(scenario, whole) * max(1.0, length / 60 / components) + links * components / 10
+
+
+def generations(scenario: Scenario) -> int:
+    return scenario.run.transient + scenario.run.steps

@@ -1,0 +1,84 @@
+"""What every result carries: its scenario, the package version, and notices."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, is_dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ...scenarios.scenario import Scenario
+from ...version import __version__
+
+RESULT_FORMAT = 1
+
+
+def strict(value: Any) -> Any:
+    """Data for strict JSON, with None in place of NaN and infinities."""
+    if isinstance(value, Scenario):
+        return value.to_dict()
+    if is_dataclass(value):
+        return {part.name: strict(getattr(value, part.name)) for part in fields(value)}
+    if isinstance(value, np.ndarray | np.generic):
+        return strict(value.tolist())
+    if isinstance(value, Mapping):
+        return {key: strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [strict(item) for item in value]
+    if isinstance(value, complex):
+        return {"real": strict(value.real), "imag": strict(value.imag)}
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def number(value: Any) -> float | None:
+    """None in place of NaN."""
+    return None if np.isnan(value) else float(value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    notices: list[str]
+    scenario: Scenario = field(repr=False)
+    version: str = __version__
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields as data for strict JSON."""
+        data: dict[str, Any] = strict(self)
+        last = ("notices", "scenario", "version")
+        return {key: data[key] for key in sorted(data, key=lambda key: key in last)}
+
+
+def dataset(
+    scenario: Scenario,
+    analysis: str,
+    variables: Mapping[str, Any],
+    coords: Mapping[str, Any],
+    notices: Sequence[str] = (),
+    **details: Any,
+) -> xr.Dataset:
+    """Attributes are text or numbers, so that every file format can hold them."""
+    attrs = {
+        "format": RESULT_FORMAT,
+        "analysis": analysis,
+        "version": __version__,
+        "scenario": json.dumps(scenario.to_dict(), ensure_ascii=False),
+        "notices": json.dumps(list(notices), ensure_ascii=False),
+    }
+    return xr.Dataset(variables, coords, attrs | details)
+
+
+def notices_of(result: Result | xr.Dataset) -> list[str]:
+    return (
+        result.notices
+        if isinstance(result, Result)
+        else list(json.loads(result.attrs.get("notices", "[]")))
+    )
+
+
+def scenario_of(result: Result | xr.Dataset) -> Scenario:
+    """The scenario that a result came from."""
+    if isinstance(result, Result):
+        return result.scenario
+    return Scenario.from_dict(json.loads(result.attrs["scenario"]), folder=None)

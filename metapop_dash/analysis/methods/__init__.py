@@ -1,0 +1,1 @@
+"""Mathematics that the questions use, and that is no question by itself."""

@@ -1,0 +1,77 @@
+"""Starting states of the synchronous model."""
+
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Floats
+from ...engine.reference import evaluate
+from ...errors import InputError
+from ...language import tr
+from ...model.identity import once_per_object
+from ...model.parameter import Parameter, free_parameter
+from ...model.parsing import parse
+from ...model.system import Group
+from ...scenarios.scenario import Scenario
+
+ByGroup = dict[str, float | list[float]]
+STARTS = Parameter("starts", "", 200, (1, 1000), minimum=1, whole=True)
+
+
+def by_group(scenario: Scenario, state: Floats) -> ByGroup:
+    """A state [component, group], written as a scenario writes its starts."""
+    return {
+        name: float(own[0]) if len(own) == 1 else own.tolist()
+        for name, own in zip(scenario.groups, state.T, strict=True)
+    }
+
+
+def started_at(scenario: Scenario, start: ByGroup) -> Scenario:
+    return scenario.with_values({f"{name}.start": value for name, value in start.items()})
+
+
+@once_per_object
+@np.errstate(all="ignore")
+def _own_box(group: Group) -> list[tuple[float, float]]:
+    declared, symbols = group.local.declaration, group.local.symbols
+    # A typed map's start is the only hint of its scale.
+    box = [free_parameter("", "", 2 * start or 0.5).slider for start in group.starts]
+    if declared is None:
+        return [(low / 2, high / 2) for low, high in box]
+    for q in range(len(box)):
+        (high,) = evaluate(
+            [parse(declared.box[min(q, len(declared.box) - 1)], symbols)],
+            {k: np.float64(v) for k, v in symbols.items()},
+        )
+        if 0 < high < np.inf:
+            box[q] = (0, float(high))
+    return box
+
+
+def start_box(scenario: Scenario, box: Any = None) -> Floats:
+    """Low and high as [2, component, group]. `box` is (low, high), or one such pair a component."""
+    if box is None:
+        return np.array([_own_box(group) for group in scenario.groups.values()], float).T
+    components = len(scenario.components)
+    try:
+        pairs = np.broadcast_to(np.array(box, float), (components, 2))
+        valid = np.isfinite(pairs).all() and (pairs[:, 0] < pairs[:, 1]).all()
+    except (TypeError, ValueError):
+        valid = False
+    if not valid:
+        raise InputError(
+            tr(
+                "Give a low end and a higher one, once or for each of the {count} components.",
+                count=components,
+            ),
+            "box",
+        )
+    for name in scenario.groups:
+        scenario.with_values({f"{name}.start": pairs[:, 0].tolist()})
+    return np.repeat(pairs.T[..., None], len(scenario.groups), axis=-1)
+
+
+def random_starts(box: Floats, count: int, seed: int) -> Floats:
+    """[component, group, start]; asking for more keeps the earlier ones."""
+    shares = np.moveaxis(np.random.default_rng(seed).random((count, *box.shape[1:])), 0, -1)
+    return np.ascontiguousarray(box[0, ..., None] + shares * (box[1] - box[0])[..., None])

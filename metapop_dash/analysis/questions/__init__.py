@@ -1,0 +1,1 @@
+"""One question a file, under the name that it is declared with."""

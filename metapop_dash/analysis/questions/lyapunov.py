@@ -1,0 +1,201 @@
+"""The parallel and transverse Lyapunov numbers of the synchronous orbit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ... import limits
+from ...arrays import Floats, Ints
+from ...engine.batch import Batch, synchrony
+from ...engine.growth import REPELLING, Growth, measure
+from ...engine.orbits import LONGEST_PERIOD, recorded
+from ...engine.tangent import Tangent, coupled_tangent, deciding_modes, mode_tangent, own_tangent
+from ...language import tr
+from ...model.synchrony import Mode
+from ...model.wiring import wiring_of
+from ...scenarios.scenario import Scenario
+from ..machinery import cost
+from ..machinery.grid import Columns, Plan, Points
+from ..machinery.results import Result, number
+from ..methods.laws import fraction_notices
+from ..methods.regime import regime_off_cycle
+
+# On a cycle, a number this close to 0 or 1 differs from it only by rounding.
+_ZERO, _NEUTRAL = 1e-14, 1e-12
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lyapunov(Result):
+    status: str
+    transverse: float | None
+    parallel: float | None
+    transverse_error: float | None
+    parallel_error: float | None
+    by_group: dict[str, float | None] | None
+    period: int | None
+    regime: str | None
+    verdict: str | None
+
+
+def _modes(scenario: Scenario) -> tuple[Mode, ...] | None:
+    found = synchrony(scenario)
+    constant = tuple(group.migration.law == "constant" for group in scenario.groups.values())
+    return None if found.modes is None else deciding_modes(found, constant)
+
+
+def tangents_for(scenario: Scenario, batch: Batch) -> list[Tangent]:
+    """Block 0 is the parallel direction, and all later blocks are transverse."""
+    modes = _modes(scenario)
+    if modes is None:
+        return [own_tangent(batch.layout), coupled_tangent(batch.layout)]
+    return [mode_tangent(batch.layout, modes)]
+
+
+def largest_number(exponents: Floats, errors: Floats, blocks: Ints) -> tuple[Floats, Floats]:
+    """The largest Lyapunov number among some blocks [block, point], with its standard error."""
+    if not len(blocks):
+        return np.full(exponents.shape[-1], np.nan), np.full(exponents.shape[-1], np.nan)
+    winner, points = blocks[exponents[blocks].argmax(axis=0)], np.arange(exponents.shape[-1])
+    with np.errstate(over="ignore", invalid="ignore"):
+        value = np.exp(exponents[winner, points])
+        value[value < _ZERO] = 0
+        return value, value * errors[winner, points]
+
+
+def measured(points: Points, batch: Batch) -> tuple[Columns, Growth]:
+    growth = measure(
+        points.engine, batch, tangents_for(points.scenario, batch), points.scenario.run
+    )
+    exponents, errors = growth.exponents[0], growth.errors[0]
+    blocks = np.arange(len(exponents))
+    columns: Columns = {}
+    for name, among in (("transverse", blocks[1:]), ("parallel", blocks[:1])):
+        columns[name], columns[f"{name}_error"] = largest_number(exponents, errors, among)
+    columns |= {
+        "period": growth.orbit.period,
+        "status": growth.orbit.status,
+        "restarted": growth.restarted,
+    }
+    return columns, growth
+
+
+def _evaluate(points: Points) -> Columns:
+    return measured(points, points.batch())[0]
+
+
+def plan(scenario: Scenario) -> Plan:
+    """Networks with many modes are costed as if each site were one."""
+    many = scenario.network.kind not in ("global", "weighted", "bipartite", "preferential")
+    across = cost.step_work(scenario, many) * len(scenario.components)
+    work = (
+        cost.generations(scenario) * cost.step_work(scenario, False) + scenario.run.steps * across
+    )
+    return Plan(_evaluate, work, 30 * cost.densities(scenario, many))
+
+
+def verdict_of(transverse: Floats, error: Floats) -> Ints:
+    """−1 for stable, 1 for unstable, and 0 within two standard errors of 1 or with no answer."""
+    margin = 2 * error + _NEUTRAL
+    return np.asarray((transverse - 1 > margin).astype(np.int64) - (1 - transverse > margin))
+
+
+def _by_group(scenario: Scenario, growth: Growth) -> dict[str, float | None] | None:
+    modes = _modes(scenario)
+    if modes is None or any(mode.group is None for mode in modes):
+        return None
+    owners = np.array([-1, *(mode.group for mode in modes)])
+    return {
+        name: number(
+            largest_number(growth.exponents[0], growth.errors[0], np.flatnonzero(owners == i))[0][0]
+        )
+        for i, name in enumerate(scenario.groups)
+    }
+
+
+def underflow_notice() -> str:
+    return tr(
+        "A density fell below the smallest number that a computer holds and became 0, though a trace of it would grow back. What follows is not the model's own orbit."
+    )
+
+
+def orbit_notices(batch: Batch, growth: Growth) -> list[str]:
+    """What a reader should know about how one orbit ended."""
+    orbit, notices = growth.orbit, []
+    repels = orbit.period[0] > 0 and growth.exponents[0, 0, 0] > REPELLING
+    if growth.restarted[0]:
+        notices.append(
+            tr(
+                "The start led exactly onto a repelling cycle, so the run was restarted from a start moved by one part in a million."
+            )
+        )
+    if orbit.diverged[0]:
+        notices.append(
+            tr(
+                "The orbit left the finite numbers, so it has no Lyapunov numbers. Try other parameters or another start."
+            )
+        )
+    elif orbit.status[0] == "underflow":
+        notices.append(underflow_notice())
+    elif np.isnan(growth.exponents).any():
+        notices.append(
+            tr("The equations have no finite derivative on this orbit, so a number is missing.")
+        )
+    elif orbit.extinct[0] and repels and batch.start.any():
+        notices.append(
+            tr(
+                "The densities became exactly 0, perhaps by falling below the smallest number a computer holds. A sparse population would grow here."
+            )
+        )
+    elif orbit.extinct[0]:
+        notices.append(tr("The population is extinct. The numbers describe the empty state."))
+    elif repels:
+        notices.append(
+            tr(
+                "The orbit rests on a repelling cycle, as when a density starts at 0. Any disturbance would leave it."
+            )
+        )
+    return notices
+
+
+def lyapunov(scenario: Scenario, *, engine: str = "numba") -> Lyapunov:
+    """L⊥ and L∥: the largest growth factors per step across and along the synchronous state.
+
+    They are exact on a cycle, and otherwise averages over `run.steps` with standard errors.
+    Raises `NoClustersError` where the groups cannot synchronize.
+    """
+    limits.check(work=plan(scenario).work)
+    points = Points(scenario, engine, {})
+    batch = points.batch()
+    columns, growth = measured(points, batch)
+    status, period = str(columns["status"][0]), int(columns["period"][0])
+    notices = wiring_of(scenario).notices() + orbit_notices(batch, growth)
+    if any(group.migration.law == "custom" for group in scenario.groups.values()):
+        visited = recorded(points.engine, batch, growth.orbit.state, 64)[..., 0]
+        notices += fraction_notices(scenario, list(np.moveaxis(visited, 2, 0)))
+    if period or status != "ok":
+        regime = {0: None, 1: "fixed_point"}.get(period, "periodic")
+    else:
+        leading = growth.exponents[0, 0, 0], growth.errors[0, 0, 0]
+        regime = regime_off_cycle(points.engine, batch, growth.orbit.state, *leading)
+        if regime in ("fixed_point", "periodic"):
+            notices.append(
+                tr(
+                    "The orbit is still settling, or its period is above {longest}, so the numbers are averages. A longer transient may make them exact.",
+                    longest=LONGEST_PERIOD,
+                )
+            )
+    transverse = number(columns["transverse"][0])
+    side = verdict_of(columns["transverse"], columns["transverse_error"])[0]
+    return Lyapunov(
+        status=status,
+        transverse=transverse,
+        parallel=number(columns["parallel"][0]),
+        transverse_error=number(columns["transverse_error"][0]),
+        parallel_error=number(columns["parallel_error"][0]),
+        by_group=_by_group(scenario, growth),
+        period=period or None,
+        regime=regime,
+        verdict=None if transverse is None else ("stable", "undecided", "unstable")[side + 1],
+        notices=notices,
+        scenario=scenario,
+    )

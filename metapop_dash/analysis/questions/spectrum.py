@@ -1,0 +1,115 @@
+"""Lyapunov exponents of the whole network."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ... import limits
+from ...arrays import Floats
+from ...engine.batch import Batch
+from ...engine.growth import Growth, measure
+from ...engine.tangent import own_tangent
+from ...language import tr
+from ...model.parameter import Parameter
+from ...model.wiring import wiring_of
+from ...scenarios.scenario import Scenario
+from ..machinery import cost
+from ..machinery.grid import Columns, Plan, Points
+from ..machinery.results import Result, number
+from .lyapunov import orbit_notices
+
+_RESOLVED = 10
+_COUNT = Parameter("count", "", 1, (1, 10), minimum=1, whole=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spectrum(Result):
+    """An exponent of −inf belongs to a direction that collapses entirely."""
+
+    status: str
+    exponents: list[float]
+    errors: list[float]
+    dimension: float | None
+    period: int | None
+
+
+@np.errstate(all="ignore")
+def kaplan_yorke(exponents: Floats, complete: bool) -> Floats:
+    """From sorted exponents [point, rank]; NaN where more of them are needed."""
+    sums = np.cumsum(np.pad(exponents, ((0, 0), (1, 0))), axis=1)
+    whole, points, count = (sums[:, 1:] >= 0).sum(axis=1), np.arange(len(sums)), exponents.shape[1]
+    part = sums[points, whole] / np.abs(exponents[points, np.minimum(whole, count - 1)])
+    return np.where(whole == count, count if complete else np.nan, whole + part)
+
+
+def _measured(points: Points, batch: Batch, count: int) -> tuple[Columns, Growth]:
+    total = batch.start[..., 0].size
+    growth = measure(
+        points.engine, batch, [own_tangent(batch.layout)], points.scenario.run, min(count, total)
+    )
+    order = np.argsort(-growth.exponents[:, 0].T, axis=1, kind="stable")
+    exponents, errors = (
+        np.take_along_axis(part[:, 0].T, order, 1) for part in (growth.exponents, growth.errors)
+    )
+    missing = ((0, 0), (0, count - exponents.shape[1]))
+    return {
+        "largest": exponents[:, 0],
+        "largest_error": errors[:, 0],
+        "exponents": np.pad(exponents, missing, constant_values=np.nan),
+        "errors": np.pad(errors, missing, constant_values=np.nan),
+        "dimension": kaplan_yorke(exponents, count >= total),
+        "period": growth.orbit.period,
+        "status": growth.orbit.status,
+        "restarted": growth.restarted,
+    }, growth
+
+
+def _evaluate(count: int, points: Points) -> Columns:
+    return _measured(points, points.batch(whole=True).without_locking(), count)[0]
+
+
+def _checked_count(scenario: Scenario, count: int) -> int:
+    return int(replace(_COUNT, maximum=cost.densities(scenario, True)).check(count, "count"))
+
+
+def plan(scenario: Scenario, count: int = 1) -> Plan:
+    count, size = _checked_count(scenario, count), cost.densities(scenario, True)
+    step = cost.step_work(scenario, True)
+    work = cost.generations(scenario) * step + scenario.run.steps * count * (
+        step + count * size / 4
+    )
+    return Plan(partial(_evaluate, count), work, size * (25 + 4 * count))
+
+
+def spectrum(scenario: Scenario, count: int | None = None, *, engine: str = "numba") -> Spectrum:
+    """All the exponents, or the largest `count`, from the perturbed start (the QR method)."""
+    size = cost.densities(scenario, True)
+    count = size if count is None else min(size, int(_COUNT.check(count, "count")))
+    costs = plan(scenario, count)
+    limits.check(work=costs.work, numbers=costs.numbers)
+    points = Points(scenario, engine, {})
+    batch = points.batch(whole=True).without_locking()
+    columns, growth = _measured(points, batch, count)
+    status, dimension = str(columns["status"][0]), number(columns["dimension"][0])
+    notices = wiring_of(scenario).notices() + orbit_notices(batch, growth)
+    if dimension is None and status == "ok":
+        notices.append(
+            tr("The dimension needs more exponents, until their sum is negative. Raise the count.")
+        )
+    if (columns["exponents"][0] < columns["largest"][0] - _RESOLVED).any():
+        notices.append(
+            tr(
+                "Exponents more than {gap} below the largest are at the limit of rounding, and may be −∞.",
+                gap=_RESOLVED,
+            )
+        )
+    return Spectrum(
+        status=status,
+        exponents=columns["exponents"][0].tolist(),
+        errors=columns["errors"][0].tolist(),
+        dimension=dimension,
+        period=int(columns["period"][0]) or None,
+        notices=notices,
+        scenario=scenario,
+    )

@@ -1,0 +1,1 @@
+"""Getting results for many users at once: the queue of jobs, and what is remembered."""

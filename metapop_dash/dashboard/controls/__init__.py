@@ -1,0 +1,1 @@
+"""Sliders, boxes and buttons: as data, and as components."""

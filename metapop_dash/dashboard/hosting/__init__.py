@@ -1,0 +1,1 @@
+"""What stands between the network and the page: settings, the password and size limits."""

@@ -1,0 +1,119 @@
+"""What stands between the network and the page: the prefix, the password, sizes and headers."""
+
+import hmac
+import secrets
+from collections.abc import Callable
+from typing import Any
+from urllib.parse import parse_qs, urlsplit
+
+from flask import Flask, Response, has_request_context, request
+from flask_compress import Compress
+
+from ...language import LANGUAGES
+from ...version import __version__
+from .settings import MEGABYTE, Settings
+
+_USER_COOKIE = "metapop-user"
+# Dash and Plotly need inline code; what matters here is that nothing comes from another host.
+_POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; object-src 'none'; base-uri 'self'"
+
+
+def user_of_request() -> str:
+    """A browser, since a whole class may share one network address."""
+    return request.cookies.get(_USER_COOKIE, request.remote_addr or "")[:64]
+
+
+def language_of_request() -> str:
+    """The page's ?lang=, or else the browser's preference."""
+    if not has_request_context():
+        return "en"
+    asked = parse_qs(urlsplit(request.referrer or "").query).get("lang", [])
+    by_prefix = {code[:2]: code for code in LANGUAGES}
+    wishes = [*asked, *request.accept_languages.values()]
+    return next(
+        (by_prefix[wish[:2].lower()] for wish in wishes if wish[:2].lower() in by_prefix), "en"
+    )
+
+
+def largest_body(settings: Settings) -> int:
+    """An upload in base64, beside a state that may hold the same network again."""
+    return 4 * settings.upload_bytes + MEGABYTE
+
+
+def _without_prefix(app: Callable[..., Any], prefix: str) -> Callable[..., Any]:
+    """A proxy may pass the prefix on or strip it; both arrive here the same."""
+
+    def stripped(environ: dict[str, Any], start_response: Any) -> Any:
+        path = environ.get("PATH_INFO", "")
+        if (path + "/").startswith(prefix):
+            environ["PATH_INFO"] = path[len(prefix) - 1 :] or "/"
+        return app(environ, start_response)
+
+    return stripped
+
+
+class _CompressedScripts(dict[str, bytes]):
+    """Dash's own scripts weigh 10 MB, so they are compressed once. Nothing else is kept."""
+
+    def set(self, key: str, value: bytes) -> None:
+        if "/_dash-component-suites/" in key and len(self) < 200:
+            self[key] = value
+
+
+def guard(server: Flask, settings: Settings) -> None:
+    server.wsgi_app = _without_prefix(server.wsgi_app, settings.url_prefix)  # type: ignore[method-assign]
+    server.config.update(
+        MAX_CONTENT_LENGTH=largest_body(settings),
+        COMPRESS_ALGORITHM=["gzip"],
+        COMPRESS_LEVEL=2,
+        COMPRESS_CACHE_BACKEND=_CompressedScripts,
+        COMPRESS_CACHE_KEY=lambda sent: sent.path,
+    )
+    Compress(server)
+    server.add_url_rule("/healthz", "healthz", lambda: {"status": "ok", "version": __version__})
+
+    @server.before_request
+    def require_password() -> Response | None:
+        given = (request.authorization.password if request.authorization else None) or ""
+        if (
+            not settings.password
+            or request.endpoint == "healthz"
+            or hmac.compare_digest(given.encode(), settings.password.encode())
+        ):
+            return None
+        challenge = {"WWW-Authenticate": 'Basic realm="Metapop Dash", charset="UTF-8"'}
+        return Response(
+            "This dashboard needs its password. Any user name will do.",
+            401,
+            challenge,
+            "text/plain",
+        )
+
+    @server.errorhandler(413)
+    def name_the_limit(error: Exception) -> Response:
+        return Response(
+            f"The request is larger than the upload limit of {settings.max_upload_mb:g} MB allows.",
+            413,
+            mimetype="text/plain",
+        )
+
+    @server.after_request
+    def add_headers(response: Response) -> Response:
+        response.headers.update(
+            {
+                "Content-Security-Policy": _POLICY,
+                "X-Content-Type-Options": "nosniff",
+                "Referrer-Policy": "same-origin",
+            }
+        )
+        if request.path == "/_dash-layout":
+            response.headers["Cache-Control"] = "no-store"
+            if _USER_COOKIE not in request.cookies:
+                response.set_cookie(
+                    _USER_COOKIE,
+                    secrets.token_hex(12),
+                    httponly=True,
+                    samesite="Lax",
+                    path=settings.url_prefix,
+                )
+        return response

@@ -1,0 +1,106 @@
+"""What a view can be saved as."""
+
+import io
+import json
+import re
+import unicodedata
+import zipfile
+from typing import Any
+
+import xarray as xr
+
+from ...analysis.machinery.results import RESULT_FORMAT, Result
+from ...catalog.verify import Verification
+from ...errors import InputError
+from ...files.results import FIGURE_FORMATS, file_bytes
+from ...files.script import script
+from ...language import tr
+from ...model.validation import choice
+from ...scenarios.text import as_toml
+from ...version import __version__
+from ..computing.backend import Backend
+from ..state.state import State
+from ..views import planned
+
+FORMS = ("csv", "npz", *FIGURE_FORMATS, "py", "toml")
+
+
+def file_stem(state: State) -> str:
+    """Only letters, digits and hyphens of a title reach a file's name."""
+    title = (
+        state.options.get("gallery", {}).get("figure", "")
+        if state.view == "gallery"
+        else state.scenario.title
+    )
+    letters = (
+        unicodedata.normalize("NFKD", str(title or "")).encode("ascii", "ignore").decode().lower()
+    )
+    return "-".join(re.findall("[a-z0-9]+", letters))[:60].strip("-") or "metapop"
+
+
+def _saveable(result: Any) -> Any:
+    if not isinstance(result, Verification):
+        return result if isinstance(result, Result | xr.Dataset) else None
+    rows = result.to_dict()["checks"]
+    attrs = {"format": RESULT_FORMAT, "analysis": "verify", "version": __version__}
+    return xr.Dataset(
+        {key: ("check", [row[key] or "" for row in rows]) for key in rows[0]}, attrs=attrs
+    )
+
+
+def _data(results: dict[str, Any], form: str) -> tuple[str, bytes]:
+    """One result is one file, and several are a zip of them."""
+    files = {
+        f"{slot}.{form}": file_bytes(kept, form)
+        for slot, result in results.items()
+        if (kept := _saveable(result)) is not None
+    }
+    if not files:
+        raise InputError(
+            str(next(iter(results.values()), tr("This view has nothing to save in that form.")))
+        )
+    if len(files) == 1:
+        return form, next(iter(files.values()))
+    with zipfile.ZipFile(
+        packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1
+    ) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return f"{form}.zip", packed.getvalue()
+
+
+def download(
+    state: State, form: object, backend: Backend, tab: str, user: str
+) -> tuple[str, bytes]:
+    """A file's name and contents. A coarse preview is never saved."""
+    form, stem = choice(form, FORMS), file_stem(state)
+    if form == "toml":
+        return f"{stem}.toml", as_toml(state.scenario).encode()
+    plan, stem = planned(state)[1], f"{stem}-{state.view}"
+    if form == "py":
+        final = {slot: stages[-1] for slot, stages in plan.wanted.items()}
+        return f"{stem}.py", script(final | plan.saved).encode()
+    gathered = backend.gather(f"{tab}/download", user, plan.wanted, fresh=True)
+    if gathered.waiting:
+        raise InputError(
+            tr("The view is not fully computed. Let it finish, or resume it, and download again.")
+        )
+    if form not in FIGURE_FORMATS:
+        extension, content = _data(
+            gathered.results | {slot: request.run() for slot, request in plan.saved.items()}, form
+        )
+        return f"{stem}.{extension}", content
+    from ...figures.for_print import rendered
+
+    if (chart := plan.draw(gathered.results).chart) is None:
+        raise InputError(tr("This view has nothing to save in that form."))
+    chart.title = chart.title or state.scenario.title or ""
+    drawn = next(
+        (stages[-1].scenario for stages in plan.wanted.values() if state.view == "gallery"),
+        state.scenario,
+    )
+    return f"{stem}.{form}", rendered(
+        chart,
+        form,
+        json.dumps({"metapop-dash": __version__, "scenario": drawn and drawn.to_dict()}),
+    )

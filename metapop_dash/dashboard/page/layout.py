@@ -1,0 +1,188 @@
+"""The frame of the page. Each turn fills its regions."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc, html
+
+from ...catalog import data
+from ...language import LANGUAGES, current_language, tr
+from ..controls.mantine import attributes, icon
+from ..hosting.settings import Settings
+from ..hosting.upload_limit import too_large
+from . import network_dialog, share_dialog
+
+_GRAPH: Any = {
+    "displayModeBar": False,
+    "showSendToCloud": False,
+    "doubleClick": False,
+    "showTips": False,
+    "showAxisRangeEntryBoxes": False,
+}
+
+
+def _tool(name: str, label: str, **marks: str) -> Any:
+    return html.Button(
+        icon(name), className="tool", title=label, **attributes(aria_label=label, **marks)
+    )
+
+
+def _menu(label: str, items: list[Any], class_name: str = "action") -> Any:
+    # Mantine opens the menu from the box around its target, on a click or on Enter.
+    target = dmc.MenuTarget(
+        html.Button(label, className=class_name, **attributes(aria_haspopup="menu"))
+    )
+    return dmc.Menu([target, dmc.MenuDropdown(items)], shadow="md")
+
+
+def _header() -> Any:
+    def page(view: str, label: str) -> Any:
+        return html.Button(label, className="page", **attributes(data_edit="view", data_value=view))
+
+    lessons = [
+        dmc.MenuItem(tr(lesson["title"]), **attributes(data_edit="lesson", data_value=name))
+        for name, lesson in data("lessons").items()
+    ]
+    other = next(code for code in LANGUAGES if code != current_language())
+    pages = [
+        page("explore", tr("Explore")),
+        page("gallery", tr("Gallery")),
+        _menu(tr("Lessons"), lessons, "page"),
+        page("verify", tr("Verify")),
+    ]
+    tools = [
+        _tool("undo", tr("Undo"), data_do="undo"),
+        _tool("redo", tr("Redo"), data_do="redo"),
+        dcc.Upload(
+            html.Button(tr("Open"), className="action", title=tr("Open a scenario file")),
+            id="scenario-file",
+        ),
+        html.Button(
+            tr("Save"),
+            className="action",
+            title=tr("Save the scenario file"),
+            **attributes(data_download="toml"),
+        ),
+        html.Button(tr("Share"), className="action", **attributes(data_do="share")),
+        _tool("present", tr("Presentation mode"), data_do="present"),
+        _tool("theme", tr("Light or dark theme"), data_do="theme"),
+        html.Button(
+            LANGUAGES[other],
+            className="action",
+            lang=other.replace("_", "-"),
+            **attributes(data_do="language", data_value=other),
+        ),
+    ]
+    return html.Header(
+        [
+            html.H1([icon("logo"), "Metapop Dash"]),
+            html.Nav(pages),
+            html.Div(tools, className="tools"),
+        ]
+    )
+
+
+def _status_bar() -> Any:
+    forms = {
+        "csv": tr("Data, CSV"),
+        "npz": tr("Data, NPZ"),
+        "png": tr("Figure, PNG"),
+        "svg": tr("Figure, SVG"),
+        "pdf": tr("Figure, PDF"),
+        "py": tr("Python script"),
+    }
+    saves = [dmc.MenuItem(label, **attributes(data_download=form)) for form, label in forms.items()]
+    return html.Div(
+        [
+            html.Button(
+                [icon("play"), html.Span(tr("Play"))],
+                className="action",
+                id="play-button",
+                **attributes(data_do="play", aria_pressed="false"),
+            ),
+            html.Div(id="play"),
+            html.Div(id="status", role="status"),
+            html.Progress(id="progress", max="1", **attributes(aria_label=tr("Progress"))),
+            html.Button(
+                tr("Cancel"), className="action", id="cancel", **attributes(data_do="cancel")
+            ),
+            html.Button(
+                tr("Resume"), className="action", id="resume", **attributes(data_do="resume")
+            ),
+            html.Button(
+                tr("Reset zoom"), className="action", id="unzoom", **attributes(data_edit="unzoom")
+            ),
+            _menu(tr("Download"), saves),
+        ],
+        id="status-bar",
+    )
+
+
+def _script_settings(settings: Settings) -> dict[str, Any]:
+    words = {
+        "hint": tr("Click to go there. Drag to zoom."),
+        "offline": tr("The server does not answer. Trying again…"),
+        "copied": tr("Link copied."),
+        "unlinkable": tr("This network is too large for a link. Share the scenario file instead."),
+        "tooLarge": str(too_large(settings)),
+        "close": tr("Close"),
+        "play": tr("Play"),
+        "pause": tr("Pause"),
+        "unapplied": tr("Not applied."),
+    }
+    return {"language": current_language(), "uploadBytes": settings.upload_bytes, "words": words}
+
+
+def layout(settings: Settings) -> Any:
+    blank = {
+        "data": [],
+        "layout": {
+            "xaxis": {"visible": False},
+            "yaxis": {"visible": False},
+            "paper_bgcolor": "rgba(0,0,0,0)",
+            "plot_bgcolor": "rgba(0,0,0,0)",
+        },
+    }
+    plot = [
+        dcc.Graph(id="figure", figure=blank, config=_GRAPH, responsive=True),
+        html.Span(tr("Outdated"), id="outdated"),
+    ]
+    main = [
+        html.Div(id="alert", role="alert"),
+        html.Div(id="lesson"),
+        html.Div(id="banner", **attributes(aria_live="polite")),
+        html.Div(id="tabs", role="tablist", **attributes(aria_label=tr("Views"))),
+        html.Div(
+            [
+                html.Div(id="options"),
+                html.Div(id="remarks"),
+                html.Div(plot, id="plot", role="img"),
+                html.Div(id="notices"),
+                _status_bar(),
+            ],
+            id="view",
+        ),
+    ]
+    side = html.Aside(
+        [html.P(id="scenario-title"), html.Div(id="controls")],
+        **attributes(aria_label=tr("Controls")),
+    )
+    stores = [
+        dcc.Store(id=name)
+        for name in ("message", "reply", "download-request", "download-problem", "share-address")
+    ]
+    return dmc.MantineProvider(
+        [
+            html.Button(
+                tr("Skip to the views"), id="skip", className="action", **attributes(data_do="skip")
+            ),
+            html.Div([_header(), side, html.Main(main)], id="page"),
+            network_dialog.dialog(),
+            share_dialog.dialog(),
+            dcc.Store(id="settings", data=_script_settings(settings)),
+            dcc.Download(id="download"),
+            *stores,
+        ],
+        id="theme",
+        theme={"primaryColor": "blue", "primaryShade": 8, "fontFamily": "inherit"},
+    )

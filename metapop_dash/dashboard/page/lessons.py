@@ -1,0 +1,69 @@
+"""Guided lessons: each step sets the controls, and asks for a prediction before showing the result."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ...catalog import data
+from ...catalog.gallery import phrase, scenario_of
+from ...errors import InputError
+from ...language import tr
+from ..controls.items import Badge, Button, Item, Row, Text
+from ..state.state import Place, State
+
+
+def step_at(place: Place | None) -> Mapping[str, Any] | None:
+    steps = data("lessons").get(place.name, {}).get("steps", []) if place else []
+    return steps[place.step] if place and place.step < len(steps) else None
+
+
+def at_step(name: str, step: int) -> State:
+    place = Place(name=name, step=step)
+    if (spec := step_at(place)) is None:
+        raise InputError(tr("Choose one from the list."))
+    return State.opening(scenario_of(spec).with_values({"title": None}), spec).but(lesson=place)
+
+
+def is_asking(state: State) -> bool:
+    return (
+        state.lesson is not None
+        and state.lesson.answer is None
+        and step_at(state.lesson) is not None
+    )
+
+
+def card(state: State) -> list[Item]:
+    place, spec = state.lesson, step_at(state.lesson)
+    if place is None or spec is None:
+        return []
+    lesson = data("lessons")[place.name]
+    count = len(lesson["steps"])
+    title = Text(
+        tr(
+            "{lesson}, step {step} of {steps}",
+            lesson=tr(lesson["title"]),
+            step=place.step + 1,
+            steps=count,
+        ),
+        "heading",
+    )
+    moves = [Button("step", tr("Back"), "-1")] * (place.step > 0)
+    if place.answer is None:
+        answers = [Button("answer", phrase(text), str(i)) for i, text in enumerate(spec["choices"])]
+        asked: list[Item] = [
+            Text(tr(spec["text"]), "remark"),
+            Text(tr(spec["question"]), "question"),
+            Row(answers),
+        ]
+        return [Row([title, *moves, Button("leave", tr("Leave the lesson"))]), *asked]
+    right = phrase(spec["choices"][spec["correct"]])
+    outcome = (
+        Badge(tr("Right: {answer}", answer=right), "stable")
+        if place.answer == spec["correct"]
+        else Badge(tr("The answer: {answer}", answer=right), "undecided")
+    )
+    onward = (
+        [Button("leave", tr("Leave the lesson")), Button("step", tr("Next"), "1", True)]
+        if place.step + 1 < count
+        else [Button("leave", tr("Finish"), current=True)]
+    )
+    return [Row([title, outcome, *moves, *onward]), Text(tr(spec["explanation"]), "remark")]

@@ -1,0 +1,1 @@
+"""What a page shows, as data: how it changes, and how it becomes a link."""

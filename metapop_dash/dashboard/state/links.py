@@ -1,0 +1,54 @@
+"""A state as the part of an address after #: `v1.` and its compressed JSON in URL-safe base64."""
+
+import base64
+import json
+import re
+import zlib
+
+from ...errors import InputError, LimitError
+from ...language import tr
+from .state import State
+
+VERSION = 1
+# Mail programs and course pages carry a link of this length intact.
+LONGEST_LINK = 8000
+
+
+def encode(state: dict[str, object], most_bytes: int) -> str | None:
+    """None where the state is too large for a link."""
+    text = json.dumps(state, separators=(",", ":")).encode()
+    if len(text) > most_bytes:
+        return None
+    link = f"v{VERSION}." + base64.urlsafe_b64encode(zlib.compress(text)).decode().rstrip("=")
+    return link if len(link) <= LONGEST_LINK else None
+
+
+def decode(link: str, most_bytes: int) -> State:
+    damaged = InputError(
+        tr("This link is cut off or damaged, so it could not be opened. Ask for it again.")
+    )
+    parts = re.fullmatch(r"v([0-9]{1,4})\.([A-Za-z0-9_-]+)", link)
+    if not parts:
+        raise damaged
+    if int(parts[1]) != VERSION:
+        raise InputError(
+            tr(
+                "This link was made by a newer version of the dashboard. Upgrade metapop-dash to open it."
+            )
+        )
+    try:
+        unpacker = zlib.decompressobj()
+        text = unpacker.decompress(base64.urlsafe_b64decode(parts[2] + "=="), most_bytes + 1)
+        data = json.loads(text) if unpacker.eof else None
+    except (ValueError, zlib.error, RecursionError):
+        raise damaged from None
+    if len(text) > most_bytes:
+        raise LimitError(
+            tr(
+                "This link unpacks to more than the limit of {limit} kB. Share the scenario file instead.",
+                limit=most_bytes // 1024,
+            )
+        )
+    if data is None:
+        raise damaged
+    return State.from_dict(data)

@@ -1,0 +1,76 @@
+"""The network, its clusters, and the migration law."""
+
+from ...analysis.machinery.request import Request
+from ...analysis.questions.network import clusters, connectivity
+from ...figures import networks
+from ...figures.chart import Chart
+from ...language import tr
+from ...model.wiring import wiring_of
+from ...scenarios.scenario import Scenario
+from ..controls.items import Button, Item, Row, Text
+from .base import Drawing, Page, Plan, Results, ready
+from .simulate import shown_run
+
+
+def cluster_remarks(scenario: Scenario, found: list[list[int]]) -> list[Item]:
+    if len(found) == len(scenario.groups):
+        return [Text(tr("Each group can stay in step on this network."), "remark")]
+    together = [sites for sites in found if len(sites) > 1]
+    if not together:
+        return [
+            Text(
+                tr(
+                    "This network supports no exact clusters: no two sites of a group receive the same totals. The whole-network view measures how far they move together."
+                ),
+                "remark",
+            )
+        ]
+    listed = " ".join(
+        "{"
+        + ", ".join(wiring_of(scenario).site_name(s - 1) for s in sites[:8])
+        + ", …" * (len(sites) > 8)
+        + "}"
+        for sites in together[:4]
+    )
+    about = tr(
+        "The groups split into {count} clusters that can stay in step, such as {sites}.",
+        count=len(found),
+        sites=listed,
+    )
+    offer = [Button("adopt", tr("Use these clusters as groups"))] * (
+        scenario.network.kind != "two_scale"
+    )
+    return [Row([Text(about, "remark"), *offer])]
+
+
+def network(page: Page) -> Plan:
+    scenario, component = page.scenario, page.component()
+    by_density = (
+        page.choice(
+            "colour", tr("Colour"), {"cluster": tr("By cluster"), "density": tr("By density")}
+        )
+        == "density"
+    )
+    wanted = {"clusters": [Request(clusters, scenario)]} | (
+        {"simulate": [shown_run(scenario)]} if by_density else {}
+    )
+
+    def draw(results: Results) -> Drawing:
+        found, run = results.get("clusters"), results.get("simulate")
+        density = run["density"].values[-1, :, component] if ready(run) else None
+        panels = [
+            networks.connectivity(scenario, component),
+            networks.picture(scenario, found if ready(found) else None, density, component),
+            networks.laws(scenario, component),
+        ]
+        remarks = cluster_remarks(scenario, found) if ready(found) else []
+        problems = [
+            Text(str(result), "remark")
+            for result in (found, run)
+            if result is not None and not ready(result)
+        ]
+        # Patches on a map say more than their matrix does.
+        rows = [[0, 1], [2, 1]] if scenario.network.kind == "landscape" else [[0, 1], [0, 2]]
+        return Drawing(Chart(panels, rows, [3, 2]), [*remarks, *problems])
+
+    return Plan(wanted, draw, saved={"connectivity": Request(connectivity, scenario)})

@@ -1,0 +1,230 @@
+"""A scenario's contents: one immutable, validated description of a system and how to run it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import AfterValidator, PlainValidator, StrictStr, model_validator
+
+from .. import limits
+from ..errors import InputError, brief
+from ..language import mark, tr
+from .dynamics import Local, Migration
+from .networks import KINDS, Network, parse_network
+from .parameter import Parameter, is_list
+from .validation import Bounded, FrozenMap, Part, check_length, table
+
+FORMAT = 1
+MAX_NAME = 100
+
+_SIZE = Parameter(
+    "size", mark("Number of sites in the group."), 10, (1, 100), minimum=1, whole=True
+)
+_START = Parameter("start", mark("Density of each site at time 0."), 0.5, (0, 2), minimum=-math.inf)
+_TRANSIENT = Parameter(
+    "transient", mark("Generations discarded before measuring."), 10_000, (0, 50_000), whole=True
+)
+_STEPS = Parameter(
+    "steps",
+    mark("Generations measured. More steps give a smaller error."),
+    1000,
+    (100, 20_000),
+    minimum=1,
+    whole=True,
+)
+_SEED = Parameter(
+    "seed",
+    mark("The same seed gives the same random numbers."),
+    0,
+    (0, 100),
+    maximum=2**63 - 1,
+    whole=True,
+)
+_PERTURBATION = Parameter(
+    "perturbation", mark("Each site starts up to this far above its group's start."), 0.01, (0, 1)
+)
+_LOCAL = Parameter(
+    "local", mark("Strength of the noise that strikes each site separately."), 0, (0, 0.5)
+)
+_SHARED = Parameter(
+    "shared", mark("Strength of the noise that strikes all sites together."), 0, (0, 0.5)
+)
+_THRESHOLD = Parameter("threshold", mark("A density below this becomes 0."), 0, (0, 0.1))
+
+
+def _site_list(value: Any) -> tuple[int | str, ...]:
+    items = [v.item() if isinstance(v, np.generic) else v for v in value] if is_list(value) else []
+    if not items or not all(type(item) in (int, str) for item in items):
+        raise InputError(
+            tr("Must be a list of site numbers or labels, not {value}.", value=brief(value))
+        )
+    return tuple(items)
+
+
+def _check_format(value: object) -> None:
+    if type(value) not in (int, float) or value != FORMAT:
+        reason = tr(
+            "This version reads format {known}, not {value}. For a newer file, upgrade metapop-dash.",
+            known=FORMAT,
+            value=brief(value),
+        )
+        raise InputError(reason, "format")
+
+
+class Group(Part):
+    """Sites that share a local map and a migration law."""
+
+    size: Annotated[int | None, Bounded(_SIZE)] = None
+    sites: Annotated[tuple[int | str, ...] | None, PlainValidator(_site_list)] = None
+    start: Annotated[float | tuple[float, ...], Bounded(_START, lists=True)]
+    local: Local
+    migration: Migration
+
+    @property
+    def count(self) -> int:
+        return self.size or len(self.sites or ())
+
+    @property
+    def starts(self) -> tuple[float, ...]:
+        return self.start if isinstance(self.start, tuple) else (self.start,)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if (self.size is None) == (self.sites is None):
+            raise InputError(
+                tr("Give either size, the number of sites, or a list of sites."), "size"
+            )
+        names = list(self.local.texts)
+        each = tr("one for each component: {names}", names=", ".join(names))
+        check_length(self.starts, len(names), each, "start")
+        if self.local.declaration and min(self.starts) < 0:
+            reason = tr(
+                "Must be {allowed}, not {value}.",
+                allowed=tr("a density of at least 0"),
+                value=min(self.starts),
+            )
+            raise InputError(reason, "start")
+        for setting in self.migration.settings:
+            if isinstance(setting.value, tuple):
+                check_length(
+                    setting.value, len(names), each, ".".join(("migration", *setting.keys))
+                )
+        return self
+
+
+class Run(Part):
+    transient: Annotated[int, Bounded(_TRANSIENT)] = 10_000
+    steps: Annotated[int, Bounded(_STEPS)] = 1000
+    seed: Annotated[int, Bounded(_SEED)] = 0
+    perturbation: Annotated[float, Bounded(_PERTURBATION)] = 0.01
+
+
+class Noise(Part):
+    local: Annotated[float, Bounded(_LOCAL)] = 0.0
+    shared: Annotated[float, Bounded(_SHARED)] = 0.0
+    threshold: Annotated[float, Bounded(_THRESHOLD)] = 0.0
+
+
+class System(Part):
+    """A network, its groups of sites, and the length of a run."""
+
+    format: int = FORMAT
+    title: StrictStr | None = None
+    network: Annotated[Network, PlainValidator(lambda value: parse_network(value, KINDS))]
+    groups: Annotated[Mapping[str, Group], AfterValidator(FrozenMap)]
+    run: Run = Run()
+    noise: Noise = Noise()
+
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        return tuple(group.count for group in self.groups.values())
+
+    @property
+    def sites(self) -> int:
+        return sum(self.sizes)
+
+    @property
+    def components(self) -> tuple[str, ...]:
+        """The names of a site's densities, as the first group calls them."""
+        return tuple(next(iter(self.groups.values())).local.texts)
+
+    @classmethod
+    def prepare(cls, data: dict[str, Any]) -> dict[str, Any]:
+        # First, so that a newer file is not blamed for its new keys.
+        _check_format(data.get("format", FORMAT))
+        super().prepare(data)
+        groups = table(data.get("groups", {}), "groups")
+        if not groups:
+            raise InputError(tr("A scenario needs at least one group."), "groups")
+        limits.check(groups=len(groups))
+        if not all(0 < len(name) <= MAX_NAME for name in groups):
+            raise InputError(
+                tr("A group's name has from 1 to {limit} characters.", limit=MAX_NAME), "groups"
+            )
+        return data
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        components = len(self.components)
+        for name, group in self.groups.items():
+            if len(group.starts) != components:
+                reason = tr(
+                    "This map has {given} components and the first group's has {expected}. Every group needs the same number.",
+                    given=len(group.starts),
+                    expected=components,
+                )
+                raise InputError(reason, f"groups.{name}.local")
+        limits.check(
+            sites=max(self.sites, self.network.sites or 0),
+            steps=self.run.transient + self.run.steps,
+        )
+        limits.check(links=self.network.link_count(self.sizes))
+        if self.network.sites not in (None, self.sites):
+            reason = tr(
+                "The network has {sites} sites, but the groups' sizes add to {total}. Make them equal.",
+                sites=self.network.sites,
+                total=self.sites,
+            )
+            raise InputError(reason, "groups")
+        try:
+            self.network.check(self.sizes, components)
+        except InputError as error:
+            raise type(error)(error.reason, f"network.{error.field}") from None
+        listed_groups(self)
+        return self
+
+
+def listed_groups(scenario: System) -> tuple[int, ...] | None:
+    """Each site's group where any group lists its sites; the other groups take the rest in order."""
+    if all(group.sites is None for group in scenario.groups.values()):
+        return None
+    number_of = {label: i + 1 for i, label in enumerate(scenario.network.site_labels or ())}
+    owners = [-1] * scenario.sites
+    for index, (name, group) in enumerate(scenario.groups.items()):
+        field = f"groups.{name}.sites"
+        if group.sites and scenario.network.sites is None and scenario.network.kind != "ring":
+            raise InputError(
+                tr(
+                    "Sites can be listed on matrix, landscape, lattice and ring networks. Give size here."
+                ),
+                field,
+            )
+        for site in group.sites or ():
+            number = number_of.get(site, 0) if isinstance(site, str) else site
+            if not 1 <= number <= len(owners):
+                reason = tr(
+                    "There is no site {site}. Use a label, or a number from 1 to {sites}.",
+                    site=brief(site),
+                    sites=len(owners),
+                )
+                raise InputError(reason, field)
+            if owners[number - 1] >= 0:
+                raise InputError(
+                    tr("Site {site} is listed twice. Put it in one group.", site=brief(site)), field
+                )
+            owners[number - 1] = index
+    rest = (i for i, group in enumerate(scenario.groups.values()) for _ in range(group.size or 0))
+    return tuple(owner if owner >= 0 else next(rest) for owner in owners)

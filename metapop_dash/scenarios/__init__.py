@@ -1,0 +1,1 @@
+"""The public `Scenario`, and the files that become its plain data."""

@@ -1,0 +1,130 @@
+"""Putting a network file's contents into a scenario's data."""
+
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ..errors import InputError, InputNotice, brief
+from ..language import decimal, tr
+from ..model.networks.measured import EARTH_RADIUS_KM
+from ..model.validation import choice
+from ..storage import read_file
+from ..tables import Table, read_table
+
+# A larger matrix with few links is held as an edge list.
+_DENSE_SITES = 40
+
+
+def _matrix(table: Table, source: str | None) -> dict[str, Any]:
+    assert table.shares is not None
+    shares, sites = table.shares, table.shares.shape[0]
+    if source is not None:
+        choice(source, ("columns", "rows"), "source")
+    if table.form == "matrix" and source is None and not table.symmetric:
+        raise InputError(
+            tr(
+                'This table is not symmetric, so its direction matters. Set source to "rows" if each row is where migrants leave from, or to "columns".'
+            ),
+            "source",
+        )
+    if table.form == "matrix" and source == "rows":
+        shares = shares.T
+    if sites <= _DENSE_SITES or 3 * shares.nnz > sites**2:
+        return {"values": shares.toarray().tolist(), "labels": table.labels}
+    entries = shares.tocoo()
+    edges = np.stack([entries.col + 1, entries.row + 1, entries.data], axis=1)
+    labels = table.labels or [str(i + 1) for i in range(sites)]
+    return {"edges": edges[np.lexsort((entries.row, entries.col))].tolist(), "labels": labels}
+
+
+def typical_spacing(table: Table) -> float:
+    """The median distance from a patch to the nearest other, to two digits."""
+    if table.coordinates is not None:
+        points = table.coordinates
+        if table.geographic:
+            east, north = np.radians(points).T
+            points = EARTH_RADIUS_KM * np.stack([east * np.cos(north.mean()), north], axis=1)
+        nearest = KDTree(points).query(points, 2)[0][:, 1]
+    else:
+        assert table.shares is not None
+        nearest = (table.shares.toarray() + np.diag(np.full(table.shares.shape[0], np.inf))).min(
+            axis=0
+        )
+    usable = nearest[np.isfinite(nearest) & (nearest > 0)]
+    return float(f"{np.median(usable):.2g}") if len(usable) else 1.0
+
+
+def _places(table: Table) -> dict[str, Any]:
+    if table.coordinates is not None:
+        return {
+            "coordinates": table.coordinates.tolist(),
+            "geographic": table.geographic,
+            "labels": table.labels,
+        }
+    assert table.shares is not None
+    return {"distances": table.shares.toarray().tolist(), "labels": table.labels}
+
+
+def network_from_table(
+    table: Table, settings: Mapping[str, Any]
+) -> tuple[dict[str, Any], list[str]]:
+    """A network's data and notices. A landscape given no distance takes the typical spacing."""
+    notices = list(table.notices)
+    if table.form in ("matrix", "edges"):
+        data = _matrix(table, settings.get("source"))
+        return {"kind": "matrix", **data, "normalise": settings.get("normalise", False)}, notices
+    distance = settings.get("distance")
+    if distance is None:
+        distance = typical_spacing(table)
+        notices.append(
+            tr(
+                "No dispersal distance was given, so the typical spacing of the patches is used: {distance}.",
+                distance=decimal(distance),
+            )
+        )
+    return {
+        "kind": "landscape",
+        **_places(table),
+        "distance": distance,
+        "cutoff": settings.get("cutoff"),
+    }, notices
+
+
+def _inlined(network: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    name, landscape = network["file"], network["kind"] == "landscape"
+    if not isinstance(name, str | Path):
+        raise InputError(
+            tr("Must be {allowed}, not {value}.", allowed=tr("text"), value=brief(name)), "file"
+        )
+    for key in network.keys() & {"values", "edges", "coordinates", "distances"}:
+        raise InputError(tr("Give either file or {key}, not both.", key=key), "file")
+    try:
+        table = read_table(read_file(folder / name), distances=landscape)
+        if not landscape and table.form == "coordinates":
+            raise InputError(tr('This file holds coordinates. Use kind = "landscape".'))
+    except InputError as error:
+        raise type(error)(f"{name}: {error.reason}", "file") from None
+    for notice in table.notices:
+        warnings.warn(f"{name}: {notice}", InputNotice, stacklevel=2)
+    rest = {key: value for key, value in network.items() if key != "file"}
+    return _places(table) | rest if landscape else _matrix(table, rest.pop("source", None)) | rest
+
+
+def with_files_read(
+    data: Mapping[str, Any], folder: Path, key: str = "network"
+) -> Mapping[str, Any]:
+    network = data.get(key)
+    if not isinstance(network, Mapping):
+        return data
+    try:
+        if "file" in network and network.get("kind") in ("matrix", "landscape"):
+            return {**data, key: _inlined(network, folder)}
+        return (
+            {**data, key: with_files_read(network, folder, "between")} if key == "network" else data
+        )
+    except InputError as error:
+        raise type(error)(error.reason, f"{key}.{error.field}") from None

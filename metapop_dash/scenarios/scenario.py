@@ -1,0 +1,105 @@
+"""The scenario as the library hands it out: a system that can be read, changed and shown."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ..display import html_table
+from ..language import tr
+from ..model import paths
+from ..model.system import System
+from ..model.validation import as_input_errors, plain, table
+from .network_files import with_files_read
+
+
+class Scenario(System):
+    """A network, its groups of sites, and the length of a run. It never changes.
+
+    Get one from `load` or `Scenario.from_dict`, and variants from `with_values`.
+
+    Example:
+        >>> scenario = mp.load("figure-4.14")
+        >>> scenario.sizes, scenario.groups["f"].migration.mu
+        ((10, 30), 0.8)
+    """
+
+    @classmethod
+    def from_dict(
+        cls, data: Mapping[str, Any], folder: str | PathLike[str] | None = "."
+    ) -> Scenario:
+        """Validate plain data as a scenario.
+
+        Args:
+            data: The tables and values of a scenario file.
+            folder: Where a `file` that the data names is read from. None refuses any file.
+
+        Returns:
+            The scenario, which holds the files' numbers and no path.
+
+        Example:
+            >>> sites = {
+            ...     "size": 8,
+            ...     "start": 0.5,
+            ...     "local": {"map": "ricker", "r": 2.2},
+            ...     "migration": {"law": "constant", "mu": 0.1},
+            ... }
+            >>> mp.Scenario.from_dict({"network": {"kind": "ring"}, "groups": {"f": sites}}).sites
+            8
+        """
+        if folder is not None:
+            data = with_files_read(table(data), Path(folder))
+        with as_input_errors():
+            return cls.model_validate(data)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The scenario as plain data.
+
+        Returns:
+            Dicts, lists, numbers and text, which `from_dict` turns into an equal scenario.
+
+        Example:
+            >>> mp.load("turing").to_dict()["network"]
+            {'kind': 'ring', 'neighbours': 1}
+        """
+        return dict(plain(self))
+
+    def with_values(self, values: Mapping[str, Any]) -> Scenario:
+        """A copy with some values replaced.
+
+        Args:
+            values: The new value at each parameter path. A path with no group sets every group.
+
+        Returns:
+            A new scenario, validated as a whole.
+
+        Example:
+            >>> mp.load("figure-4.14").with_values({"local.r": 3}).value("g.local.r")
+            3.0
+        """
+        with as_input_errors():
+            return self.model_validate(paths.edited(self, values))
+
+    def value(self, path: str) -> float:
+        """One number of the scenario.
+
+        Args:
+            path: A parameter path, such as `f.migration.mu`.
+
+        Returns:
+            The number there; the first, where the path names several.
+
+        Example:
+            >>> mp.load("figure-4.14").value("g.size")
+            30
+        """
+        return paths.resolve(self, path)[0].value
+
+    def _repr_html_(self) -> str:
+        data = self.to_dict()
+        groups = [{tr("group"): name, **own} for name, own in data.pop("groups").items()]
+        rows = {"network": data.pop("network"), "groups": groups} | data
+        del rows["format"]
+        return html_table(rows.pop("title", tr("Scenario")), rows)
