@@ -2,10 +2,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check
 
-.PHONY: run test bench browser
+.PHONY: run quick test bench browser
 
 run: .venv/run.stamp
 	$(BIN)/metapop-dash serve
+
+quick: .venv/test.stamp
+	METAPOP_DASH_CACHE_DIR=.pytest_cache/metapop $(BIN)/metapop-dash compile
+	$(BIN)/pytest -q -n auto --maxprocesses 4 -m "not slow" --ignore tests/browser
 
 test: .venv/test.stamp browser
 	$(BIN)/ruff check .

@@ -1,24 +1,50 @@
-"""Populations in patches joined by migration: synchrony, its stability, and extinction."""
+"""Populations in patches joined by migration: synchrony, its stability, and extinction.
 
-from .analysis.machinery.results import scenario_of
-from .analysis.questions.attractors import attractors, basins
-from .analysis.questions.bifurcation import bifurcation
-from .analysis.questions.convergence import convergence, departure
-from .analysis.questions.equilibrium import equilibrium
-from .analysis.questions.extinction import extinction
-from .analysis.questions.lyapunov import lyapunov
-from .analysis.questions.network import adopt_clusters, clusters, connectivity, network
-from .analysis.questions.simulate import correlations, simulate
-from .analysis.questions.spectrum import spectrum
-from .analysis.questions.sweep import sweep
-from .api import figure, load
-from .catalog.presets import presets
-from .catalog.verify import verify
+Names are imported at first use, so that the command starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .analysis.declarations import ANALYSES as _ANALYSES
 from .errors import InputError, InputNotice, NoClustersError
-from .files.results import load_result, save
-from .scenarios.scenario import Scenario
 from .version import __version__
 
+if TYPE_CHECKING:
+    from .analysis.machinery.results import scenario_of
+    from .analysis.questions.attractors import attractors
+    from .analysis.questions.basins import basins
+    from .analysis.questions.bifurcation import bifurcation
+    from .analysis.questions.connectivity import adopt_clusters, clusters, connectivity
+    from .analysis.questions.convergence import convergence
+    from .analysis.questions.correlations import correlations
+    from .analysis.questions.departure import departure
+    from .analysis.questions.equilibrium import equilibrium
+    from .analysis.questions.extinction import extinction
+    from .analysis.questions.lyapunov import lyapunov
+    from .analysis.questions.network import network
+    from .analysis.questions.simulate import simulate
+    from .analysis.questions.spectrum import spectrum
+    from .analysis.questions.sweep import sweep
+    from .api import figure, plot
+    from .catalog.presets import load, presets
+    from .catalog.verify import verify
+    from .files.results import load_result, save
+    from .scenarios.scenario import Scenario
+
+_HOMES = {name: f"analysis.questions.{name}" for name in (*_ANALYSES, "network")} | {
+    "Scenario": "scenarios.scenario",
+    "adopt_clusters": "analysis.questions.connectivity",
+    "clusters": "analysis.questions.connectivity",
+    "figure": "api",
+    "load": "catalog.presets",
+    "load_result": "files.results",
+    "plot": "api",
+    "presets": "catalog.presets",
+    "save": "files.results",
+    "scenario_of": "analysis.machinery.results",
+    "verify": "catalog.verify",
+}
 __all__ = [
     "InputError",
     "InputNotice",
@@ -41,6 +67,7 @@ __all__ = [
     "load_result",
     "lyapunov",
     "network",
+    "plot",
     "presets",
     "save",
     "scenario_of",
@@ -49,3 +76,16 @@ __all__ = [
     "sweep",
     "verify",
 ]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_HOMES})
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f".{_HOMES[name]}", __name__), name)
+        return globals()[name]

@@ -1,27 +1,33 @@
-"""The library's entry points that take a name or a path."""
+"""The library's entry points for figures."""
+
+from __future__ import annotations
 
 import json
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+import xarray as xr
+
+from .analysis.machinery.admission import followed
+from .analysis.machinery.results import Result
+from .analysis.questions.network import NetworkReport
 from .catalog import gallery
-from .catalog.presets import preset, presets
+from .catalog.verify import Verification
+from .errors import InputError, brief
+from .figures.standard import chart_of
+from .files.records import Saveable, restored
 from .files.results import FIGURE_FORMATS, format_of, write
+from .language import tr
 from .model.parameter import Parameter
-from .scenarios.scenario import Scenario
-from .scenarios.text import read_scenario
+from .progress import Progress
 from .version import __version__
 
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+_PIXELS = Parameter("pixels", "", 900, (200, 2000), minimum=200, maximum=20_000, whole=True)
 _RESOLUTION = Parameter("resolution", "", 256, (8, 512), minimum=2, maximum=4096, whole=True)
-
-
-def load(source: str | PathLike[str]) -> Scenario:
-    """A scenario from a TOML or JSON file, or else the preset of that name."""
-    path = Path(source)
-    looks_like_file = path.suffix.lower() in (".toml", ".json") or len(path.parts) > 1
-    if looks_like_file or (path.exists() and not (path.is_dir() and str(source) in presets())):
-        return read_scenario(path)
-    return preset(str(source))
 
 
 def figure(
@@ -30,12 +36,30 @@ def figure(
     *,
     resolution: int = gallery.FULL_RESOLUTION,
     workers: int | None = None,
+    progress: Progress = False,
 ) -> None:
-    """Write a gallery figure as PNG, SVG or PDF. A map has `resolution` points along each side."""
+    """Compute a figure of the gallery, and write it.
+
+    Args:
+        name: Such as "two-group-4.1" or "turing-4"; `metapop-dash figure` lists them.
+        out: A .png, .svg or .pdf file.
+        resolution: Points along each side of a map; a curve has twice as many.
+        workers: Threads to use; all cores by default.
+        progress: True shows a bar; a function receives the share done.
+
+    Returns:
+        Nothing. The file's metadata holds the scenario.
+
+    Example:
+        >>> mp.figure("two-group-2.3", "laws.svg")
+        >>> Path("laws.svg").exists()
+        True
+    """
     from .figures.for_print import rendered
 
     entry, form = gallery.entry(name), format_of(Path(out), FIGURE_FORMATS)
-    chart = entry.computed(int(_RESOLUTION.check(resolution, "resolution")), workers=workers)
+    with followed("figure", progress):
+        chart = entry.computed(int(_RESOLUTION.check(resolution, "resolution")), workers=workers)
     about = {
         "metapop-dash": __version__,
         "figure": entry.name,
@@ -43,3 +67,37 @@ def figure(
         "scenario": gallery.scenario_of(entry.panels[0]).to_dict(),
     }
     write(Path(out), rendered(chart, form, json.dumps(about)))
+
+
+def plot(result: Saveable | Verification, *, width: int = 900, height: int = 560) -> Figure:
+    """The standard figure of a result. A panel with nothing to draw says why.
+
+    Args:
+        result: What an analysis, `network`, `verify` or `load_result` returned.
+        width: In pixels.
+        height: In pixels; a figure of many panels takes more.
+
+    Returns:
+        A Plotly figure, which a notebook shows and `.show()` opens.
+
+    Example:
+        >>> mp.plot(mp.simulate(mp.load("figure-4.14"))).data[0].type
+        'heatmap'
+    """
+    from .figures.for_notebook import standalone
+
+    if isinstance(result, xr.Dataset) and "analysis" in result.attrs:
+        chart = chart_of(restored(result))
+    elif isinstance(result, Result | NetworkReport):
+        chart = chart_of(result)
+    elif isinstance(result, Verification):
+        chart = result.chart()
+    else:
+        reason = tr(
+            "Must be the whole result of an analysis, such as simulate or sweep, not {value}.",
+            value=brief(type(result).__name__),
+        )
+        raise InputError(reason, "result")
+    return standalone(
+        chart, int(_PIXELS.check(width, "width")), int(_PIXELS.check(height, "height"))
+    )

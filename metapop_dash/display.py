@@ -6,7 +6,7 @@ from typing import Any
 
 from .language import decimal, tr
 
-_MOST_ITEMS, _MOST_ROWS = 8, 20
+_MOST_ITEMS, _MOST_ROWS = 8, 60
 _LEFT = 'style="text-align: left; vertical-align: top"'
 
 

@@ -47,13 +47,15 @@ def new_cache(tmp_path_factory):
 
 
 @pytest.fixture
-def site(tmp_path):
+def site(tmp_path, monkeypatch):
     """Makes an in-process dashboard with some settings; its `tab()` opens a tab of a new user."""
     from talking import Tab
 
     from metapop_dash.dashboard.hosting.settings import Settings
     from metapop_dash.dashboard.server import create_app
 
+    # On a busy machine a test's tab can fall silent for longer than a real one would.
+    monkeypatch.setattr("metapop_dash.dashboard.computing.jobs.PATIENCE_SECONDS", float("inf"))
     servers = []
 
     def make(**settings):

@@ -6,6 +6,7 @@ from selenium.common.exceptions import StaleElementReferenceException
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.wait import WebDriverWait
+from talking import HUNG_SECONDS
 
 AT_REST = """
 const flags = document.documentElement.classList, {session} = window.metapop ?? {};
@@ -23,7 +24,7 @@ class Page:
             {"width": width, "height": 768, "deviceScaleFactor": 1, "mobile": width < 500},
         )
 
-    def until(self, condition, seconds=60):
+    def until(self, condition, seconds=HUNG_SECONDS / 4):
         return WebDriverWait(self.driver, seconds, 0.03, [StaleElementReferenceException]).until(
             lambda _: condition()
         )
@@ -45,10 +46,10 @@ class Page:
         ]
 
     def find(self, selector):
-        return self.until(lambda: self.all(selector), 20)[0]
+        return self.until(lambda: self.all(selector))[0]
 
     def text(self, selector):
-        return self.until(lambda: self.find(selector).text, 20)
+        return self.until(lambda: self.find(selector).text)
 
     def press(self, words):
         """Clicks the button, tab, menu item or option that begins with these words."""
@@ -58,7 +59,6 @@ class Page:
             lambda: [
                 each for each in self.driver.find_elements(By.XPATH, path) if each.is_displayed()
             ],
-            20,
         )[-1]
         self.script("arguments[0].scrollIntoView({block: 'center'})", target)
         target.click()

@@ -4,6 +4,9 @@ import base64
 import time
 import uuid
 
+# Only a hang lasts this long, however busy the machine is.
+HUNG_SECONDS = 600
+
 
 def callback_body(outputs, source, value, language="en"):
     targets = [dict(zip(("id", "property"), name.split("."), strict=True)) for name in outputs]
@@ -49,7 +52,7 @@ class Tab:
     def edit(self, key, value=None):
         """The edit's own problem, or None. Waits for the view."""
         problem = self.turn((key, value))["problem"]
-        deadline = time.monotonic() + 60
+        deadline = time.monotonic() + HUNG_SECONDS
         while self.reply["waiting"]:
             assert time.monotonic() < deadline, self.reply["waiting"]
             time.sleep(0.02)

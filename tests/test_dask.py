@@ -9,6 +9,7 @@ from distributed import Client, LocalCluster
 import metapop_dash as mp
 from metapop_dash.engine.supervision import supervised
 
+pytestmark = pytest.mark.slow
 RATES = np.linspace(0, 1, 64)
 PLANE = {"x": ("f.migration.mu", RATES), "y": ("g.migration.mu", RATES)}
 

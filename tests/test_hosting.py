@@ -3,6 +3,7 @@
 import base64
 import errno
 import json
+import os
 import threading
 import time
 import zlib
@@ -11,7 +12,7 @@ from pathlib import Path
 
 import pytest
 from building import data, group
-from talking import as_upload, callback_body
+from talking import HUNG_SECONDS, as_upload, callback_body
 
 import metapop_dash as mp
 from metapop_dash.analysis.machinery.request import Request
@@ -33,7 +34,7 @@ def endless(tab, seed=0):
 
 
 def until(condition):
-    deadline = time.monotonic() + 30
+    deadline = time.monotonic() + HUNG_SECONDS
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.02)
@@ -122,6 +123,7 @@ def test_a_huge_sweep_leaves_room_for_another_users_work(site):
     assert hog.turn()["waiting"]
 
 
+@pytest.mark.slow
 def test_thirty_identical_requests_compute_once(site, sweeps):
     server = site()
     tabs, together = [server.tab() for _ in range(30)], threading.Barrier(30)
@@ -190,9 +192,9 @@ def test_a_full_or_read_only_disk_costs_only_time(fault, site, monkeypatch, tmp_
 
 def test_the_cache_keeps_under_its_byte_limit_and_refuses_swapped_files(tmp_path):
     cache = ChecksummedFiles(tmp_path, 3500)
-    for key in "abcd":
+    for age, key in enumerate("abcd"):
         assert cache.set(key, key.encode() * 1000)
-        time.sleep(0.02)
+        os.utime(cache._path(key), (age, age))
         cache.get("a")
     assert [key for key in "abcd" if cache.get(key)] == ["a", "c", "d"]
     assert not cache.set("large", b"x" * 4000)

@@ -44,6 +44,7 @@ def scenario(tab):
     return mp.Scenario.from_dict(tab.state["scenario"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "start", ["one-site", "two-scale", "age-structure", "turing", "extinction", *ODD_ONES]
 )
@@ -165,6 +166,7 @@ def test_an_import_asks_for_the_direction_and_offers_to_normalise():
     assert network["normalise"] and sorted(items[1].rows) == [["a", "b", "1"], ["b", "a", "1"]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "view", ["dynamics", "network", "bifurcation", "map", "equilibrium", "attractors", "extinction"]
 )

@@ -23,6 +23,7 @@ def side_by_side(scenario):
     }
 
 
+@pytest.mark.parametrize("engine", ["numba", pytest.param("numpy", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("case", CASES, ids=[case["name"] for case in CASES])
 def test_reference_case(case, engine):
     scenario, (command, *flags) = mp.Scenario.from_dict(case["scenario"]), case["command"]

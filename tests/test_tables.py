@@ -250,7 +250,7 @@ def test_a_remote_patch_keeps_its_migrants():
 
 
 def test_large_sparse_networks_need_memory_in_proportion_to_their_links(tmp_path):
-    from metapop_dash.figures import networks
+    from metapop_dash.figures.analyses import connectivity
     from metapop_dash.figures.standard import chart_of
 
     links = "".join(
@@ -267,7 +267,9 @@ def test_large_sparse_networks_need_memory_in_proportion_to_their_links(tmp_path
         tracemalloc.start()
         built = mp.Scenario.from_dict(data(network, group(sites), transient=20, steps=10), tmp_path)
         assert len(chart_of(mp.simulate(built)).panels) == 3
-        assert networks.connectivity(built, 0).layers and networks.picture(built, None).layers
+        assert (
+            connectivity.connectivity(built, 0).layers and connectivity.picture(built, None).layers
+        )
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         # Half of what one dense matrix of 2,000 sites would take.

@@ -1,1 +1,1 @@
-"""One question a file: a scenario goes in and a result comes out."""
+"""The questions that can be asked of a scenario, and what serves them."""

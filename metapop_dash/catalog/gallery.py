@@ -13,8 +13,14 @@ from ..analysis.questions.bifurcation import bifurcation
 from ..analysis.questions.equilibrium import equilibrium
 from ..analysis.questions.simulate import simulate
 from ..analysis.questions.sweep import sweep
+from ..engine.supervision import as_part
 from ..errors import InputError, suggest
-from ..figures import dynamics, equilibria, networks, style, sweeps
+from ..figures import over_parameters, style
+from ..figures.analyses import connectivity as connectivity_figures
+from ..figures.analyses import equilibrium as equilibrium_figures
+from ..figures.analyses import simulate as simulate_figures
+from ..figures.analyses.bifurcation import diagram
+from ..figures.analyses.lyapunov import QUANTITIES
 from ..figures.chart import Chart, Layer, Panel
 from ..language import decimal, tr
 from ..scenarios.scenario import Scenario
@@ -82,49 +88,49 @@ def _panel(spec: Spec, results: list[Any]) -> Panel:
     named = [
         (style.group_colour(i), phrase(v.get("label", ""))) for i, v in enumerate(variants(spec))
     ]
-    quantity, window = spec.get("quantity", "transverse"), slice(-30, None)
+    quantity, window = QUANTITIES[spec.get("quantity", "transverse")], slice(-30, None)
     match spec["draw"]:
         case "spacetime":
-            return dynamics.spacetime(scenario, first, 0, window)
+            return simulate_figures.spacetime(scenario, first, 0, window)
         case "series":
-            return dynamics.series(scenario, first, 0, window, spec["sites"])
+            return simulate_figures.series(scenario, first, 0, window, spec["sites"])
         case "portrait":
-            return dynamics.portrait(scenario, first, 0, [1])
+            return simulate_figures.portrait(scenario, first, 0, [1])
         case "bifurcation":
-            return sweeps.diagram(
-                scenario, first, 0, spec.get("group"), thickness=spec.get("columns", 1)
-            )
+            return diagram(scenario, first, 0, spec.get("group"), thickness=spec.get("columns", 1))
         case "map":
-            return sweeps.map_panel(scenario, first, quantity)
+            return over_parameters.map_panel(scenario, first, quantity)
         case "plane":
-            return equilibria.slope_plane(first, mark_point=False)
+            return equilibrium_figures.slope_plane(first, mark_point=False)
         case "modes":
-            return equilibria.growth_by_mode(first)
+            return equilibrium_figures.growth_by_mode(first)
         case "circle":
-            return equilibria.unit_circle(first)
+            return equilibrium_figures.unit_circle(first)
         case "chaos":
-            return equilibria.turing_region(scenario, *results)
+            return equilibrium_figures.turing_region(scenario, *results)
         case "region":
-            panel = equilibria.turing_region(scenario, first)
+            panel = equilibrium_figures.turing_region(scenario, first)
             if len(results) > 1:
                 panel.layers += [
-                    equilibria.region_outline(r, style.group_colour(2 * i), named[i][1], bool(i))
+                    equilibrium_figures.region_outline(
+                        r, style.group_colour(2 * i), named[i][1], bool(i)
+                    )
                     for i, r in enumerate(results)
                 ]
             return panel
         case "law":
-            return networks.law_panel(
+            return connectivity_figures.law_panel(
                 [
-                    networks.law_line(scenario_of(v), 0, 0, *look, reach=3)
+                    connectivity_figures.law_line(scenario_of(v), 0, 0, *look, reach=3)
                     for v, look in zip(variants(spec), named, strict=True)
                 ]
             )
     lines: list[Layer] = [
         line
         for r, look in zip(results, named, strict=True)
-        for line in sweeps.number_lines(r, quantity, *look)
+        for line in over_parameters.number_lines(r, quantity.name, *look)
     ]
-    return sweeps.curves(scenario, first, quantity, lines)
+    return over_parameters.curves(scenario, first, quantity, lines)
 
 
 @dataclass(frozen=True)
@@ -168,9 +174,10 @@ class Entry:
     def computed(self, resolution: int = FULL_RESOLUTION, **running: Any) -> Chart:
         done: dict[str, Any] = {}
         wanted = self.requests(resolution)
-        for request in (request for own in wanted for request in own):
-            if request.key not in done:
-                done[request.key] = request.run(**running)
+        distinct = {request.key: request for own in wanted for request in own}
+        for index, (key, request) in enumerate(distinct.items()):
+            with as_part(index, len(distinct)):
+                done[key] = request.run(**running)
         return self.chart([[done[request.key] for request in own] for own in wanted])
 
 

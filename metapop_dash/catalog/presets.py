@@ -1,11 +1,14 @@
 """Ready-made scenarios."""
 
 from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, suggest
 from ..language import tr
 from ..scenarios.scenario import Scenario
+from ..scenarios.text import read_scenario
 from . import data
 
 
@@ -19,7 +22,15 @@ def _entry(name: str) -> Mapping[str, Any]:
 
 
 def presets() -> dict[str, str]:
-    """Each preset's name and title."""
+    """The ready-made scenarios.
+
+    Returns:
+        Each preset's title, by the name that `load` takes.
+
+    Example:
+        >>> "turing" in mp.presets()
+        True
+    """
     return {name: tr(entry["title"]) for name, entry in data("presets").items()}
 
 
@@ -34,3 +45,23 @@ def opening(name: str) -> dict[str, Any]:
     """How the dashboard opens a preset: its `view`, that view's `options`, and its `ties`."""
     entry = _entry(name)
     return {key: entry[key] for key in ("view", "options", "ties") if key in entry}
+
+
+def load(source: str | PathLike[str]) -> Scenario:
+    """A scenario from a file, or else a preset.
+
+    Args:
+        source: The path of a TOML or JSON file, or one of the names in `presets()`.
+
+    Returns:
+        The validated scenario.
+
+    Example:
+        >>> mp.load("figure-4.14").sites
+        40
+    """
+    path = Path(source)
+    looks_like_file = path.suffix.lower() in (".toml", ".json") or len(path.parts) > 1
+    if looks_like_file or (path.exists() and not (path.is_dir() and str(source) in presets())):
+        return read_scenario(path)
+    return preset(str(source))

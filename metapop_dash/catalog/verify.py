@@ -1,5 +1,6 @@
 """The studies' printed values and conclusions, each beside ours."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
@@ -7,14 +8,20 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.machinery.admission import followed
 from ..analysis.machinery.results import strict
 from ..analysis.questions.attractors import attractors
 from ..analysis.questions.bifurcation import bifurcation
 from ..analysis.questions.equilibrium import equilibrium
 from ..analysis.questions.lyapunov import Lyapunov, lyapunov
 from ..analysis.questions.sweep import sweep
+from ..display import html_table
 from ..engine.supervision import checkpoint, supervised, supervisor
+from ..figures import style
+from ..figures.bars import Bar, bar_panel
+from ..figures.chart import Chart
 from ..language import decimal, mark, tr
+from ..progress import Progress
 from ..scenarios.scenario import Scenario
 from ..version import __version__
 from . import data
@@ -48,6 +55,19 @@ class Verification:
 
     def to_dict(self) -> dict[str, Any]:
         return dict(strict(self))
+
+    def _repr_html_(self) -> str:
+        by_study: dict[str, list[dict[str, str]]] = {}
+        for check in self.checks:
+            row = {name: getattr(check, name) for name in ("item", "printed", "ours", "verdict")}
+            by_study.setdefault(check.study, []).append(row)
+        return html_table("verify", by_study)
+
+    def chart(self) -> Chart:
+        counts = Counter(check.verdict for check in self.checks)
+        colours = {AGREES: style.STABLE, WITHIN_ERROR: style.NEUTRAL, DIFFERS: style.UNSTABLE}
+        bars = [Bar(tr(verdict), counts[verdict], colour) for verdict, colour in colours.items()]
+        return Chart.grid([bar_panel(tr("Printed values beside ours"), tr("values"), bars)])
 
 
 def _number(result: Lyapunov, name: str) -> float:
@@ -169,14 +189,28 @@ def _conclusion_check(spec: Spec) -> Check:
     )
 
 
-def verify() -> Verification:
-    """Recompute every printed value and conclusion. No number here is stored."""
-    printed, report = data("printed"), supervisor().progress
+def verify(*, progress: Progress = False) -> Verification:
+    """Recompute every value and conclusion that the four studies print. None of ours is stored.
+
+    Args:
+        progress: True shows a bar; a function receives the share done.
+
+    Returns:
+        A result whose `checks` each have `study`, `item`, `printed`, `ours`, `verdict` and
+        `reason`.
+
+    Example:
+        >>> first = mp.verify().checks[0]
+        >>> first.study, first.verdict in ("agrees", "within sampling error", "differs")
+        ('two-group', True)
+    """
+    specs = [*data("printed")["value"], *data("printed")["conclusion"]]
     checks: list[Check] = []
-    specs = [*printed["value"], *printed["conclusion"]]
-    for done, spec in enumerate(specs, 1):
-        with supervised(progress=lambda share: None):
-            checks += _value_checks(spec) if "printed" in spec else [_conclusion_check(spec)]
-        report(done / len(specs))
+    with followed("verify", progress):
+        report = supervisor().progress
+        for done, spec in enumerate(specs, 1):
+            with supervised(progress=lambda share: None):
+                checks += _value_checks(spec) if "printed" in spec else [_conclusion_check(spec)]
+            report(done / len(specs))
     studies = list(data("studies"))
     return Verification(sorted(checks, key=lambda check: studies.index(check.study)))

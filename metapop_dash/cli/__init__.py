@@ -3,27 +3,12 @@
 import io
 import os
 import sys
-import time
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-from ..engine.supervision import supervised
 from ..errors import InputError, InputNotice
 from .arguments import parser
-
-
-def _progress_bar() -> Callable[[float], None]:
-    """Silent for quick work; a terminal gets one line, and a log gets one every few seconds."""
-    terminal, last = sys.stderr.isatty(), time.monotonic()
-
-    def show(share: float) -> None:
-        nonlocal last
-        if time.monotonic() - last > (0.3 if terminal else 3):
-            last = time.monotonic()
-            print(f"{share:4.0%}", end="\r" if terminal else "\n", file=sys.stderr, flush=True)
-
-    return show
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
@@ -37,10 +22,12 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     arguments = parser().parse_args(argv)
     try:
-        with warnings.catch_warnings(), supervised(progress=_progress_bar()):
+        with warnings.catch_warnings():
             warnings.simplefilter("always", InputNotice)
             warnings.showwarning = _show_warning
-            arguments.run(arguments)
+            from . import commands
+
+            getattr(commands, arguments.run)(arguments)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2

@@ -3,7 +3,8 @@
 import json
 import sys
 from argparse import Namespace
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,20 +13,28 @@ import xarray as xr
 
 import metapop_dash
 
-from .. import api, limits
+from .. import limits
+from ..analysis.declarations import flags_of
 from ..analysis.machinery.results import notices_of
-from ..analysis.questions import network as networks
-from ..catalog import gallery
+from ..analysis.options import Option
 from ..catalog import presets as catalog
-from ..catalog import verify as checks
 from ..engine.kernel_cache import kernels
+from ..engine.supervision import supervised
 from ..errors import InputError, brief
-from ..files.results import Saveable, file_bytes, format_of, json_data, save
+from ..figures.standard import summary_of
+from ..files.records import Saveable
+from ..files.results import file_bytes, format_of, json_data, save
 from ..model.parameter import read_number
 from ..model.paths import resolve
+from ..progress import progress_bar
 from ..scenarios.scenario import Scenario
 from ..scenarios.text import as_toml
-from . import summaries
+
+
+@contextmanager
+def _progress(arguments: Namespace) -> Iterator[None]:
+    with progress_bar(arguments.command, silent_seconds=1) as report, supervised(progress=report):
+        yield
 
 
 def _number(text: str, field: str) -> float:
@@ -61,15 +70,21 @@ def _axis(text: str, flag: str) -> tuple[str, np.ndarray]:
     return path.strip(), np.linspace(low, high, int(count))
 
 
-def _option(name: str, value: Any) -> Any:
-    if name == "box":
-        return [[_number(end, "--box") for end in pair.split(":")] for pair in value]
-    return _axis(value, f"--{name}") if name in ("x", "y") else value
+def _value(option: Option, given: Any) -> Any:
+    flag = f"--{option.name}"
+    match option.kind:
+        case "box":
+            return [[_number(end, flag) for end in pair.split(":")] for pair in given]
+        case "axis":
+            return _axis(given, flag)
+        case "number":
+            return _number(given, flag)
+    return given
 
 
 def _scenario(arguments: Namespace) -> Scenario:
     values: dict[str, Any] = {}
-    scenario = api.load(arguments.scenario)
+    scenario = catalog.load(arguments.scenario)
     for path, value in (_assignment(scenario, text) for text in arguments.set):
         # The last assignment wins, also against a tied path between the two.
         values.pop(path, None)
@@ -83,7 +98,7 @@ def _report(result: Saveable, notices: list[str], arguments: Namespace) -> None:
     if arguments.out:
         save(result, arguments.out)
     if not arguments.json:
-        print(summaries.summary(result))
+        print("\n".join(summary_of(result)))
         if arguments.out or isinstance(result, xr.Dataset):
             print(
                 f"Wrote {arguments.out}" if arguments.out else "Add --out FILE to keep the numbers."
@@ -106,9 +121,14 @@ def _report(result: Saveable, notices: list[str], arguments: Namespace) -> None:
 def analyse(arguments: Namespace) -> None:
     if arguments.out:
         format_of(Path(arguments.out))
-    given = {name: getattr(arguments, name) for name in arguments.options}
-    options = {name: _option(name, value) for name, value in given.items() if value is not None}
-    result = getattr(metapop_dash, arguments.command)(_scenario(arguments), **options)
+    options = {
+        option.name: _value(option, given)
+        for option in flags_of(arguments.command)
+        if (given := getattr(arguments, option.name)) is not None
+    }
+    scenario = _scenario(arguments)
+    with _progress(arguments):
+        result = getattr(metapop_dash, arguments.command)(scenario, **options)
     _report(result, notices_of(result), arguments)
 
 
@@ -118,7 +138,7 @@ def network(arguments: Namespace) -> None:
         for name in ("distance", "cutoff")
         if (text := getattr(arguments, name))
     }
-    report = networks.network(arguments.file, arguments.source, arguments.normalise, **lengths)
+    report = metapop_dash.network(arguments.file, arguments.source, arguments.normalise, **lengths)
     _report(report, report.notices, arguments)
 
 
@@ -136,6 +156,8 @@ def presets(arguments: Namespace) -> None:
 
 
 def figure(arguments: Namespace) -> None:
+    from ..catalog import gallery
+
     if arguments.name is None:
         _list(
             {name: entry.title for name, entry in gallery.entries().items()}, "figures", arguments
@@ -144,9 +166,10 @@ def figure(arguments: Namespace) -> None:
     entry = gallery.entry(arguments.name)
     if not arguments.out:
         raise InputError("Name the file to write, such as --out figure.pdf.", "--out")
-    api.figure(
-        entry.name, arguments.out, resolution=arguments.resolution, workers=arguments.workers
-    )
+    with _progress(arguments):
+        metapop_dash.figure(
+            entry.name, arguments.out, resolution=arguments.resolution, workers=arguments.workers
+        )
     about = {
         "figure": entry.name,
         "title": entry.title,
@@ -163,8 +186,11 @@ def figure(arguments: Namespace) -> None:
 
 
 def verify(arguments: Namespace) -> None:
-    found = checks.verify()
-    print(json.dumps(found.to_dict()) if arguments.json else summaries.verification(found))
+    from .verification import verification
+
+    with _progress(arguments):
+        found = metapop_dash.verify()
+    print(json.dumps(found.to_dict()) if arguments.json else verification(found))
 
 
 def compile_kernels(arguments: Namespace) -> None:

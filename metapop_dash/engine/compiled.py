@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -16,6 +16,7 @@ from .batch import Batch, Layout
 from .formula_compiler import MachineCode, compile_formula
 from .interface import Shocks
 from .kernel_cache import kernels
+from .kernel_tables import Calls, Mixers, Model, TangentTables
 from .tangent import Tangent
 
 # A block of points should fit in the first-level cache.
@@ -26,8 +27,14 @@ _MOST_ORTHOGONAL = 24
 _NO_SHOCKS, _NO_RECORD = np.empty((0, 0, 0)), np.empty((0, 0, 0, 0))
 
 
-def _paired_rows(links: Links) -> tuple[Ints, Ints, Floats]:
-    """Lengths, columns and shares of the pools' rows and then the sites', padded to pairs."""
+class _Rows(NamedTuple):
+    lengths: Ints
+    columns: Ints
+    shares: Floats
+
+
+def _paired_rows(links: Links) -> _Rows:
+    """The pools' rows and then the sites', padded to pairs."""
     pools = links.gather.shape[0]
     rows = sparse.csr_array(
         sparse.block_array([[links.gather, None], [links.direct, links.spread]])
@@ -43,28 +50,27 @@ def _paired_rows(links: Links) -> tuple[Ints, Ints, Floats]:
         rows.nnz
     )
     columns[places], shares[places] = rows.indices, rows.data
-    return lengths, columns, shares
+    return _Rows(lengths, columns, shares)
 
 
-def _mixers(matrices: Sequence[Links]) -> tuple[Any, ...]:
-    """The last entry of `pools` is the most that any mixer has."""
+def _mixers(matrices: Sequence[Links]) -> Mixers:
     packed = [_paired_rows(links) for links in matrices]
-    lengths, columns, shares = (
-        np.concatenate([[], *(part[i] for part in packed)]) for i in range(3)
-    )
     pools = [links.gather.shape[0] for links in matrices]
-    return (
-        np.cumsum([0, *(len(part[0]) for part in packed)], dtype=np.int64),
-        np.array([*pools, max(pools, default=0)], np.int64),
-        np.concatenate([[0], np.cumsum(lengths)]).astype(np.int64),
-        columns.astype(np.uint32),
-        shares,
+    return Mixers(
+        first_row=np.cumsum([0, *(len(rows.lengths) for rows in packed)], dtype=np.int64),
+        pools=np.array(pools, np.int64),
+        most_pools=max(pools, default=0),
+        bounds=np.cumsum(np.concatenate([[0], *(rows.lengths for rows in packed)])).astype(
+            np.int64
+        ),
+        columns=np.concatenate([[], *(rows.columns for rows in packed)]).astype(np.uint32),
+        shares=np.concatenate([[], *(rows.shares for rows in packed)]),
     )
 
 
 @dataclass(frozen=True)
 class _Plan:
-    model: tuple[Any, ...]
+    model: Model
     code: list[MachineCode]
     numbers_per_point: int
 
@@ -92,27 +98,18 @@ def _plan(layout: Layout) -> _Plan:
         phases.append(len(calls))
         code += compiled
     mixers = _mixers([links for stage in layout.stages for links in stage.links])
-    model = (
-        np.array(calls, np.int64),
-        np.array(phases, np.int64),
-        np.ascontiguousarray(rows),
-        mixers,
-    )
+    by_field = np.array(calls, np.int64).T.copy()
+    model = Model(Calls(np.array(phases, np.int64), *by_field), np.ascontiguousarray(rows), mixers)
     return _Plan(model, code, len(group_of) * (len(rows) + layout.wiring.components + 1))
 
 
 @lru_cache(maxsize=32)
-def _tangent_tables(tangent: Tangent, components: int) -> tuple[Any, ...]:
+def _tangent_tables(tangent: Tangent, components: int) -> TangentTables:
     matrices = [links for stage in tangent.stages for links in stage]
     if tangent.centre is not None:
         matrices += [tangent.centre] * components
-    centred = int(tangent.centre is not None)
-    return (
-        tangent.source.astype(np.int64),
-        tangent.bounds.astype(np.int64),
-        _mixers(matrices),
-        centred,
-    )
+    source, bounds = tangent.source.astype(np.int64), tangent.bounds.astype(np.int64)
+    return TangentTables(source, bounds, _mixers(matrices))
 
 
 def _run(
@@ -153,10 +150,8 @@ def carry(
 ) -> tuple[Floats, Floats, Floats]:
     if orthogonal and len(vectors) > _MOST_ORTHOGONAL:
         return reference.carry(batch, tangent, state, vectors, steps, orthogonal)
-    vectors, logs = (
-        np.array(vectors, float, order="C"),
-        np.zeros((len(vectors), tangent.blocks, batch.points)),
-    )
+    vectors = np.array(vectors, float, order="C")
+    logs = np.zeros((len(vectors), tangent.blocks, batch.points))
     tables, extra = _tangent_tables(tangent, len(state)), 2 * int(np.prod(vectors.shape[:3]))
     state = _run("carry", batch, state, steps, tables, vectors, orthogonal, logs, extra=extra)
     return state, vectors, logs

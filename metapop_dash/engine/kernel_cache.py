@@ -6,6 +6,7 @@ from a read-only disk.
 """
 
 import hashlib
+import inspect
 import io
 import os
 import sys
@@ -28,11 +29,12 @@ def _archive() -> Path:
 
     here = Path(__file__).parent
     digest = hashlib.sha256(
-        f"{sys.version} {numba.__version__} {llvm.get_host_cpu_name()} {here}".encode()
+        f"{sys.version} {numba.__version__} {llvm.get_host_cpu_name()}".encode()
     )
     for path in [
         *sorted(here.glob("kernels/*.py")),
         here / "interface.py",
+        here / "kernel_tables.py",
         here / "formula_compiler.py",
     ]:
         digest.update(path.read_bytes())
@@ -56,17 +58,24 @@ def _compile(folder: str | None) -> dict[str, Any]:
 
 
 def _unpack(archive: Path, folder: str) -> None:
+    """Into the subfolder that numba will look in, which depends on where we are installed."""
+    from numba.core.caching import UserProvidedCacheLocator
+
+    from .kernels import SIGNATURES
+
+    source = inspect.getfile(next(iter(SIGNATURES)))
+    inside = UserProvidedCacheLocator.get_suitable_cache_subpath(source)
     # A damaged zip fails in many ways, and each means only that we compile again.
     with suppress(Exception), zipfile.ZipFile(archive) as stored:
         if stored.testzip() is None:
-            stored.extractall(folder)
+            stored.extractall(Path(folder, inside))
 
 
 def _pack(folder: Path, archive: Path) -> None:
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as stored:
         for file in folder.rglob("*.nb?"):
-            stored.write(file, file.relative_to(folder))
+            stored.write(file, file.name)
     with suppress(OSError):
         archive.parent.mkdir(parents=True, exist_ok=True)
         with written_whole(archive) as draft:

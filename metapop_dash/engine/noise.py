@@ -8,7 +8,7 @@ from ..arrays import Floats
 from ..model.system import Noise
 from .batch import Batch
 from .interface import Engine, Shocks
-from .supervision import checkpoint
+from .supervision import checkpoint, supervisor
 
 _NUMBERS_PER_CALL = 200_000
 
@@ -44,4 +44,5 @@ def noisy_run(
         record = np.empty((min(portion, steps - done), *state.shape))
         shocks = _shocks(noise, random, len(record), *state.shape[1:])
         state = engine.advance(batch, state, len(record), shocks, record)
+        supervisor().stepped(len(record))
         yield record

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from .batch import Batch, distinct_shares
 from .interface import NEGLIGIBLE_DENSITY, Engine
-from .supervision import checkpoint
+from .supervision import checkpoint, supervisor
 
 # An orbit is on a cycle when it returns to within rounding.
 RETURN_TOLERANCE = 1e-12
@@ -45,7 +45,8 @@ def in_calls(steps: int) -> Iterator[int]:
     """Steps in portions, so that a long run can be cancelled."""
     for done in range(0, steps, _STEPS_PER_CALL):
         checkpoint()
-        yield min(_STEPS_PER_CALL, steps - done)
+        yield (portion := min(_STEPS_PER_CALL, steps - done))
+        supervisor().stepped(portion)
 
 
 def run_for(engine: Engine, batch: Batch, state: Floats, steps: int) -> Floats:

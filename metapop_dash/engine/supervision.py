@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from typing import Any, cast
@@ -19,9 +19,13 @@ class CancelledError(Exception):
 
 @dataclass(frozen=True)
 class Supervisor:
-    """`progress` receives the share that is done. `pool`, if given, runs the tiles."""
+    """`progress` receives the share that is done, and `stepped` each portion of generations run.
+
+    `pool`, if given, runs the tiles.
+    """
 
     progress: Callable[[float], None] = lambda share: None
+    stepped: Callable[[int], None] = lambda steps: None
     cancelled: Callable[[], bool] = lambda: False
     pool: Executor | None = None
 
@@ -38,6 +42,26 @@ def supervised(**changes: Any) -> Iterator[None]:
         yield
     finally:
         _current.reset(token)
+
+
+def as_part(index: int, count: int) -> AbstractContextManager[None]:
+    """Progress inside is that of one among `count` equal parts."""
+    report = supervisor().progress
+    return supervised(progress=lambda share: report((index + share) / count))
+
+
+@contextmanager
+def counting_steps(expected: float) -> Iterator[None]:
+    """Progress along one orbit, which may stop early at a cycle or be restarted."""
+    done, report = 0, supervisor().progress
+
+    def stepped(steps: int) -> None:
+        nonlocal done
+        done += steps
+        report(min(done / expected, 0.99))
+
+    with supervised(stepped=stepped):
+        yield
 
 
 def checkpoint() -> None:

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from ..model.parameter import Parameter
 from .cluster import on_cluster
-from .supervision import checkpoint, supervised, supervisor
+from .supervision import as_part, checkpoint, supervised, supervisor
 
 Result = TypeVar("Result")
 _WORKERS = Parameter("workers", "", 1, (1, 2), minimum=1, maximum=4096, whole=True)
@@ -21,6 +21,13 @@ def worker_count(workers: int | None) -> int:
     if workers is not None:
         return int(_WORKERS.check(workers, "workers"))
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _in_this_thread(tasks: Sequence[Callable[[], Result]]) -> Iterator[tuple[int, Result]]:
+    for index, task in enumerate(tasks):
+        with as_part(index, len(tasks)):
+            result = task()
+        yield index, result
 
 
 def _on_threads(
@@ -65,7 +72,7 @@ def run_tiles(
         if scheduler is not None:
             results = on_cluster(tasks, scheduler)
         elif watcher.pool is None and min(threads, len(tasks)) == 1:
-            results = ((index, task()) for index, task in enumerate(tasks))
+            results = _in_this_thread(tasks)
         else:
             pool = watcher.pool or stack.enter_context(ThreadPoolExecutor(threads, "metapop-tile"))
             results = _on_threads(tasks, pool, threads)

@@ -1,6 +1,7 @@
 """A chart as a Plotly figure: where each panel, title and legend goes."""
 
 import textwrap
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from ..language import decimal
 from .chart import Axis, Chart, Dots, Heat, Line, Panel, Picture, Scale
-from .page_layers import Box, Canvas, Data, text
+from .page_layers import Box, Canvas, Data, packed, text
 from .style import THEMES
 
 NARROW = 640
@@ -61,7 +62,7 @@ class _Figure(Canvas):
         bars = [
             max(map(len, scale.names or ("0.000",))) * letter
             + 26
-            + 1.3 * self.font * bool(scale.label)
+            + (1.3 * self.font if scale.label else 0)
             for scale in _scales(panel)
         ]
         right -= max(bars, default=14)
@@ -150,7 +151,12 @@ class _Figure(Canvas):
 
 
 def plotly_figure(
-    chart: Chart, width: float = 1000, height: float = 540, theme: str = "light", font: float = 12
+    chart: Chart,
+    width: float = 1000,
+    height: float = 540,
+    theme: str = "light",
+    font: float = 12,
+    pack: Callable[..., Any] = packed,
 ) -> Data:
     """On a narrow screen the panels are stacked, and the figure is as tall as they need."""
     given = height
@@ -160,7 +166,7 @@ def plotly_figure(
         )
         height = _STACKED_HEIGHT * len(chart.panels)
     height = max(height, 12 * font * len(chart.rows) * (0.75 if chart.shared_x else 1))
-    figure = _Figure(width, height, font, THEMES[theme])
+    figure = _Figure(width, height, font, THEMES[theme], pack)
     shares = np.cumsum([0, *(chart.heights or [1] * len(chart.rows))])
     tops, step = height * (1 - shares / shares[-1]), width / len(chart.rows[0])
     for index, panel in enumerate(chart.panels):

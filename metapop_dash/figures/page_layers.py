@@ -7,6 +7,7 @@ spends computing.
 import base64
 import html
 import io
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -27,7 +28,7 @@ def text(plain: str) -> str:
     return html.escape(plain, quote=False).replace("%{", "%&#123;")
 
 
-def _packed(values: ArrayLike, exact: bool = False) -> Data:
+def packed(values: ArrayLike, exact: bool = False) -> Data:
     """Single precision halves the bytes, unless a deep zoom needs every digit."""
     array = np.asarray(values, float)
     array = np.where(np.isfinite(array), np.clip(array, -1e37, 1e37), np.nan)
@@ -42,6 +43,12 @@ def _packed(values: ArrayLike, exact: bool = False) -> Data:
     }
 
 
+def unpacked(values: ArrayLike, exact: bool = False) -> np.ndarray:
+    """For a figure whose numbers a program may read."""
+    array = np.asarray(values, float)
+    return np.where(np.isfinite(array), array, np.nan)
+
+
 def _png(pixels: np.ndarray) -> str:
     # Whole-pixel enlargement keeps a browser from blurring a narrow image.
     wide = np.repeat(pixels[::-1], max(1, 400 // pixels.shape[1]), axis=1)
@@ -51,12 +58,13 @@ def _png(pixels: np.ndarray) -> str:
 
 @dataclass
 class Canvas:
-    """Sizes are in pixels, with y measured up from the bottom."""
+    """Sizes are in pixels, with y measured up from the bottom. `pack` turns arrays into data."""
 
     width: float
     height: float
     font: float
     theme: dict[str, str]
+    pack: Callable[..., Any] = packed
     traces: list[Data] = field(default_factory=list)
     layout: Data = field(
         default_factory=lambda: {"shapes": [], "annotations": [], "images": [], "meta": {}}
@@ -96,8 +104,8 @@ class Canvas:
             fill = "rgba({},{},{},0.2)".format(*channels(colour))
             traces.append(
                 {
-                    "x": _packed(np.r_[x, x[::-1]]),
-                    "y": _packed(np.r_[low, high[::-1]]),
+                    "x": self.pack(np.r_[x, x[::-1]]),
+                    "y": self.pack(np.r_[low, high[::-1]]),
                     "mode": "none",
                     "fill": "toself",
                     "fillcolor": fill,
@@ -117,8 +125,8 @@ class Canvas:
         return [
             *traces,
             {
-                "x": _packed(layer.x),
-                "y": _packed(layer.y),
+                "x": self.pack(layer.x),
+                "y": self.pack(layer.y),
                 **drawn,
                 "hoverinfo": "x+y" if layer.width > 1 else "skip",
             },
@@ -132,15 +140,18 @@ class Canvas:
             case Heat():
                 heat = {
                     "type": "heatmap",
-                    "x": _packed(layer.x, True),
-                    "y": _packed(layer.y, True),
-                    "z": _packed(layer.z),
+                    "x": self.pack(layer.x, True),
+                    "y": self.pack(layer.y, True),
+                    "z": self.pack(layer.z),
                     "zmin": layer.scale.low,
                     "zmax": layer.scale.high,
                 }
                 readout = "" if layer.scale.names else "<br><b>%{z:.4g}</b>"
                 if layer.values is not None:
-                    heat["customdata"], readout = _packed(layer.values), "<br><b>%{customdata}</b>"
+                    heat["customdata"], readout = (
+                        self.pack(layer.values),
+                        "<br><b>%{customdata}</b>",
+                    )
                 hover = {
                     "hovertemplate": "%{x:.6~g}, %{y:.6~g}" + readout + "<extra></extra>",
                     "hoverongaps": False,
@@ -150,7 +161,7 @@ class Canvas:
                 marker: Data = {"color": self.colour(layer.colour), "size": layer.size}
                 if layer.scale and layer.values is not None:
                     marker |= {
-                        "color": _packed(layer.values),
+                        "color": self.pack(layer.values),
                         "cmin": layer.scale.low,
                         "cmax": layer.scale.high,
                         **self.colouring(layer.scale, box),
@@ -162,8 +173,8 @@ class Canvas:
                 )
                 return [
                     {
-                        "x": _packed(layer.x),
-                        "y": _packed(layer.y),
+                        "x": self.pack(layer.x),
+                        "y": self.pack(layer.y),
                         "mode": "markers",
                         "marker": marker,
                         **hover,

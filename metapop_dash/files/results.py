@@ -12,61 +12,16 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..analysis.machinery.results import RESULT_FORMAT, Result, dataset, strict
+from ..analysis.machinery.results import RESULT_FORMAT, strict
 from ..analysis.questions.network import NetworkReport
 from ..errors import InputError, suggest
 from ..language import tr
 from ..storage import read_file, written_whole
+from .records import Saveable, as_dataset, restored
 
-Saveable = Result | xr.Dataset | NetworkReport
 DATA_FORMATS = ("npz", "csv", "nc", "json")
 FIGURE_FORMATS = ("png", "svg", "pdf")
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
-
-
-def _column(values: list[Any]) -> np.ndarray:
-    if all(isinstance(value, int | float | None) for value in values):
-        return np.array([np.nan if value is None else value for value in values])
-    return np.array(
-        [
-            value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-            for value in values
-        ]
-    )
-
-
-def as_dataset(result: Saveable) -> xr.Dataset:
-    """Single numbers become 0-d variables, and lists and tables get a dimension."""
-    if isinstance(result, xr.Dataset):
-        return result
-    if isinstance(result, NetworkReport):
-        attrs = {
-            "format": RESULT_FORMAT,
-            "analysis": "network",
-            "version": result.version,
-            "notices": json.dumps(result.notices),
-        }
-        return xr.Dataset(
-            {"matrix": (("to", "from"), result.matrix)},
-            {"to": result.labels, "from": result.labels},
-            attrs,
-        )
-    variables: dict[str, Any] = {}
-    for name, value in result.to_dict().items():
-        if name in ("notices", "scenario", "version") or value == []:
-            continue
-        if not isinstance(value, list):
-            variables[name] = ((), _column([value])[0])
-        elif isinstance(value[0], dict):
-            variables |= {key: (name, _column([row[key] for row in value])) for key in value[0]}
-        else:
-            variables[name] = (
-                {"errors": "rank", "exponents": "rank", "survival": "time"}.get(
-                    name, f"{name}_index"
-                ),
-                np.array(getattr(result, name), float),
-            )
-    return dataset(result.scenario, type(result).__name__.lower(), variables, {}, result.notices)
 
 
 def npz_bytes(data: xr.Dataset, compress: bool = True) -> bytes:
@@ -168,14 +123,15 @@ def file_bytes(result: Saveable, form: str) -> bytes:
             if isinstance(result, NetworkReport)
             else as_dataset(result)
         )
-        return rendered(chart_of(result), form, provenance(about))
+        drawn = restored(result) if isinstance(result, xr.Dataset) else result
+        return rendered(chart_of(drawn), form, provenance(about))
     arrays = as_dataset(result)
     if form == "nc":
         # Classic NetCDF has no 64-bit integers.
         large = {
             name: v.astype(float)
             for name, v in arrays.variables.items()
-            if v.dtype.kind == "i" and np.abs(v.values).max() >= 2**31
+            if v.dtype.kind == "i" and np.abs(v.values).max(initial=0) >= 2**31
         }
         return bytes(arrays.assign(large).to_netcdf(engine="scipy"))
     return npz_bytes(arrays) if form == "npz" else _csv_bytes(arrays)
@@ -219,12 +175,37 @@ def write(path: Path, content: bytes) -> None:
 
 
 def save(result: Saveable, path: str | PathLike[str]) -> None:
-    """Write a result as data or as a figure, by the extension. It is written whole or not at all."""
+    """Write a result as data or as its standard figure. It is written whole or not at all.
+
+    Args:
+        result: What an analysis, `network` or `load_result` returned.
+        path: Its extension picks the format: .npz, .nc, .csv, .json, .png, .svg or .pdf.
+
+    Returns:
+        Nothing. The file holds the scenario and the package's version too.
+
+    Example:
+        >>> mp.save(mp.lyapunov(mp.load("figure-4.14")), "numbers.json")
+        >>> Path("numbers.json").read_text()[:16]
+        '{"status": "ok",'
+    """
     write(Path(path), file_bytes(result, format_of(Path(path))))
 
 
 def load_result(path: str | PathLike[str]) -> xr.Dataset:
-    """Read an .npz or .nc result file."""
+    """Read a result file.
+
+    Args:
+        path: An .npz or .nc file that `save`, the command or the page wrote.
+
+    Returns:
+        A Dataset, in which single numbers have no dimension. `scenario_of` gives its scenario.
+
+    Example:
+        >>> mp.save(mp.lyapunov(mp.load("figure-4.14")), "numbers.npz")
+        >>> int(mp.load_result("numbers.npz")["period"])
+        2
+    """
     content = read_file(Path(path))
     try:
         data = (

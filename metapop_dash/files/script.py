@@ -11,7 +11,9 @@ from ..version import __version__
 def _argument(value: Any) -> str:
     if not isinstance(value, Span):
         return repr(value)
-    values = f"np.linspace({value.low!r}, {value.high!r}, {value.count})" + ".round()" * value.whole
+    values = f"np.linspace({value.low!r}, {value.high!r}, {value.count})"
+    if value.whole:
+        values += ".round()"
     return f"({value.path!r}, {values})"
 
 
@@ -35,9 +37,8 @@ def script(requests: Mapping[str, Request]) -> str:
                 pformat(last.to_dict(), width=96, compact=True, sort_dicts=False),
                 ")",
             ]
-        arguments = ["scenario"] * bool(request.scenario) + [
-            f"{key}={_argument(value)}" for key, value in request.options.items()
-        ]
+        arguments = ["scenario"] if request.scenario else []
+        arguments += [f"{key}={_argument(value)}" for key, value in request.options.items()]
         lines.append(f"results[{name!r}] = mp.{request.function.__name__}({', '.join(arguments)})")
     lines += ["", "for name, result in results.items():", "    print(name, result)", ""]
     return "\n".join(lines)

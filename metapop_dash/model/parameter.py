@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeGuard
 
-import numpy as np
-
 from ..errors import InputError, brief
 from ..language import decimal, tr
 
@@ -31,7 +29,7 @@ def read_number(text: str) -> float:
 
 
 def is_list(value: object) -> TypeGuard[Sequence[Any]]:
-    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+    return isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
 
 
 @dataclass(frozen=True)
@@ -60,8 +58,8 @@ class Parameter:
             tr("{kind} of at least {low}", kind=kind, low=low) if self.minimum > -math.inf else kind
         )
 
-    def check(self, value: object, field: str = "") -> float:
-        if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
+    def check(self, value: Any, field: str = "") -> float:
+        if getattr(value, "ndim", None) == 0:
             value = value.item()
         if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e308:
             number = float(value)

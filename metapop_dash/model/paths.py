@@ -123,9 +123,9 @@ def targets(scenario: System) -> list[Target]:
 
 
 def _indexed(target: Target, index: tuple[int, ...], path: str) -> Target:
-    shape = np.shape(target.held) if target.width < 0 else (target.width,) * bool(target.width)
     if not index and target.width >= 0:
         return target
+    shape = (target.width,) if target.width > 0 else np.shape(target.held)
     if len(index) != len(shape) or any(i >= size for i, size in zip(index, shape, strict=True)):
         last = target.entry(*(size - 1 for size in shape)).path
         raise InputError(

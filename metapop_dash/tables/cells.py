@@ -149,10 +149,10 @@ def _workbook_cells(content: bytes) -> Cells:
     limits.check(links=width * len(rows))
     for row in rows:
         row.cells += [""] * (width - len(row.cells))
-    several = len(book.worksheets) > 1
+    if len(book.worksheets) == 1:
+        return Cells(rows)
     return Cells(
-        rows,
-        [tr("The workbook has several sheets; {name} was read.", name=repr(sheet.title))] * several,
+        rows, [tr("The workbook has several sheets; {name} was read.", name=repr(sheet.title))]
     )
 
 

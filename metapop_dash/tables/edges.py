@@ -73,7 +73,7 @@ def _links(
     for row in rows:
         ends = _ends(sheet, row, columns)
         both_ways = "undirected" in map(str.lower, row.cells)
-        for link in dict.fromkeys([ends, ends[::-1]][: 1 + both_ways]):
+        for link in dict.fromkeys([ends, ends[::-1]] if both_ways else [ends]):
             if link in lines:
                 raise InputError(
                     tr(

@@ -129,9 +129,11 @@ class Sheet:
             if row.comment and len(row.cells) == width and is_number(row.cells[-1])
         ]
         skipped = [str(row.line) for row in rows[:first] + shaped + rows[last:]]
-        notices = cells.notices + [
-            tr("Skipped as titles or notes: row(s) {rows}.", rows=", ".join(skipped[:10]))
-        ] * bool(skipped)
+        notices = list(cells.notices)
+        if skipped:
+            notices.append(
+                tr("Skipped as titles or notes: row(s) {rows}.", rows=", ".join(skipped[:10]))
+            )
         remarks = [row for row in cells.rows if row.comment and row.line < rows[first].line]
         sheet = cls(rows[first:last], remarks[-1] if remarks else None, notices)
         sheet._trim()

@@ -16,7 +16,9 @@ from .sheet import Sheet, Table, distinct_labels, is_text
 
 def _counting(cells: list[str]) -> bool:
     """1, 2, 3…, or from 0 where that cannot be a row of shares."""
-    firsts = (1, 0) if len(cells) > 2 else (1,) * (len(cells) == 2)
+    if len(cells) < 2:
+        return False
+    firsts = (1, 0) if len(cells) > 2 else (1,)
     return any(cells == [str(first + i) for i in range(len(cells))] for first in firsts)
 
 

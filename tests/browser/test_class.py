@@ -162,6 +162,5 @@ def test_an_installed_wheel_serves_the_styled_page(browse, new_cache, tmp_path):
                 page.script("return document.querySelector('.js-plotly-plot').data[0].z?.shape")
                 == "128,128"
             ),
-            180,
         )
         page.driver.get("about:blank")

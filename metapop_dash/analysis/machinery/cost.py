@@ -1,8 +1,19 @@
 """Rough sizes of a request, for the limits and for choosing tiles."""
 
+from dataclasses import dataclass
+
 from ...model.networks import Landscape, Matrix
 from ...model.wiring import wiring_of
 from ...scenarios.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Cost:
+    """`work` is in densities updated and `numbers` in floats held; `steps` is one orbit's length."""
+
+    work: float
+    numbers: float
+    steps: float = 0
 
 
 def densities(scenario: Scenario, whole: bool) -> int:

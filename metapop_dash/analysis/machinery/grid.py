@@ -26,6 +26,7 @@ from ...language import tr
 from ...model.parameter import Parameter
 from ...model.paths import Cell, Target, resolve
 from ...scenarios.scenario import Scenario
+from .cost import Cost
 
 AxisSpec = tuple[str, Any]
 Columns = dict[str, np.ndarray]
@@ -49,6 +50,10 @@ class Axis:
     @property
     def cells(self) -> list[Cell]:
         return [cell for target in self.targets for cell in target.cells]
+
+    @property
+    def of_noise(self) -> bool:
+        return self.targets[0].keys[0] == "noise"
 
     def overlaps(self, other: Axis) -> bool:
         return any(
@@ -105,8 +110,9 @@ def grid_size(axes: Mapping[str, Axis]) -> int:
 
 
 def largest_scenario(scenario: Scenario, axes: Mapping[str, Axis]) -> Scenario:
-    """The scenario at the costliest corner of the grid."""
-    return scenario.with_values({a.path: a.values.max() for a in axes.values() if a.structural})
+    """The scenario at the costliest corner of the grid: the largest, with the most noise."""
+    costly = [axis for axis in axes.values() if axis.structural or axis.of_noise]
+    return scenario.with_values({axis.path: axis.values.max() for axis in costly})
 
 
 @dataclass(frozen=True)
@@ -133,13 +139,15 @@ class Points:
 Evaluate = Callable[[Points], Columns]
 
 
-@dataclass(frozen=True)
-class Plan:
-    """An analysis ready to be run on many points: its function and one point's cost."""
+@dataclass(frozen=True, kw_only=True)
+class Plan(Cost):
+    """An analysis ready to be run on many points: its function and one point's cost.
+
+    `kept` is the most numbers that a point leaves in the result.
+    """
 
     evaluate: Evaluate
-    work: float
-    numbers: float
+    kept: float = 12
     largest_tile: int = _LARGEST_TILE
 
 

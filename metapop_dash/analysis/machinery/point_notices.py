@@ -18,7 +18,7 @@ _RESTARTED = mark(
 )
 
 
-def flag_notices(columns: Columns) -> list[str]:
+def point_notices(columns: Columns) -> list[str]:
     status = columns["status"]
     restarted, extinct = columns.get("restarted", np.zeros(status.shape, bool)), status == "extinct"
     flags = {message: status == name for name, message in _STATUSES.items()}

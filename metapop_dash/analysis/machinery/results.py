@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ...display import html_table
 from ...scenarios.scenario import Scenario
 from ...version import __version__
 
 RESULT_FORMAT = 1
+_CARRIED = ("notices", "scenario", "version")
 
 
 def strict(value: Any) -> Any:
@@ -46,8 +48,25 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The fields as data for strict JSON."""
         data: dict[str, Any] = strict(self)
-        last = ("notices", "scenario", "version")
-        return {key: data[key] for key in sorted(data, key=lambda key: key in last)}
+        return {key: data[key] for key in sorted(data, key=lambda key: key in _CARRIED)}
+
+    def _repr_html_(self) -> str:
+        rows = {name: _shown(value) for name, value in vars(self).items() if name not in _CARRIED}
+        title = ": ".join(filter(None, (analysis_of(self), self.scenario.title)))
+        return html_table(title, rows, self.notices)
+
+
+def _shown(value: Any) -> Any:
+    if isinstance(value, list):
+        return [vars(item) if is_dataclass(item) else item for item in value]
+    return value
+
+
+def analysis_of(result: Result | xr.Dataset) -> str:
+    """The declared name. A sweep has that of the analysis at its points."""
+    if isinstance(result, Result):
+        return type(result).__name__.lower()
+    return str(result.attrs["analysis"])
 
 
 def dataset(
@@ -78,7 +97,19 @@ def notices_of(result: Result | xr.Dataset) -> list[str]:
 
 
 def scenario_of(result: Result | xr.Dataset) -> Scenario:
-    """The scenario that a result came from."""
+    """The scenario that a result came from.
+
+    Args:
+        result: What an analysis or `load_result` returned.
+
+    Returns:
+        The scenario, with which the result can be computed again.
+
+    Example:
+        >>> scenario = mp.load("one-site")
+        >>> mp.scenario_of(mp.simulate(scenario)) == scenario
+        True
+    """
     if isinstance(result, Result):
         return result.scenario
     return Scenario.from_dict(json.loads(result.attrs["scenario"]), folder=None)

@@ -9,13 +9,12 @@ from ...engine.reference import evaluate
 from ...errors import InputError
 from ...language import tr
 from ...model.identity import once_per_object
-from ...model.parameter import Parameter, free_parameter
+from ...model.parameter import free_parameter
 from ...model.parsing import parse
 from ...model.system import Group
 from ...scenarios.scenario import Scenario
 
 ByGroup = dict[str, float | list[float]]
-STARTS = Parameter("starts", "", 200, (1, 1000), minimum=1, whole=True)
 
 
 def by_group(scenario: Scenario, state: Floats) -> ByGroup:

@@ -1,26 +1,27 @@
-"""The attractors of the synchronous model, their basins, and where they disagree."""
+"""The attractors of the synchronous model, and where they disagree."""
 
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from ... import limits
 from ...arrays import Floats, Ints
 from ...engine.growth import attracted
 from ...engine.orbits import Orbit
 from ...engine.tiles import run_tiles
-from ...errors import InputError
 from ...language import tr
 from ...model.wiring import wiring_of
+from ...progress import Progress
 from ...scenarios.scenario import Scenario
 from ..machinery import cost
-from ..machinery.grid import AxisSpec, Columns, Plan, Points, grid_size, make_axes, over_grid
-from ..machinery.results import Result, dataset
+from ..machinery.admission import question
+from ..machinery.cost import Cost
+from ..machinery.grid import Columns, Plan, Points
+from ..machinery.results import Result
 from ..methods.outcomes import MOST_ATTRACTORS, UNSORTED, Sorter
-from ..methods.starts import STARTS, ByGroup, by_group, random_starts, start_box, started_at
+from ..methods.starts import ByGroup, by_group, random_starts, start_box, started_at
 from .lyapunov import lyapunov, measured, verdict_of
 from .lyapunov import plan as lyapunov_plan
 
@@ -53,7 +54,7 @@ class Attractors(Result):
     box: dict[str, list[list[float]]]
 
 
-def _ends(points: Points, starts: Floats | None = None) -> Columns:
+def orbit_ends(points: Points, starts: Floats | None = None) -> Columns:
     batch = points.batch()
     if starts is not None:
         batch = batch.copies(starts.shape[-1]).starting_at(starts)
@@ -65,7 +66,7 @@ def _ends(points: Points, starts: Floats | None = None) -> Columns:
     }
 
 
-def _sorted(
+def sorted_outcomes(
     scenario: Scenario, engine: str, ends: Columns, scale: Floats, counted: int
 ) -> tuple[list[Attractor], Ints, list[str]]:
     """The outcomes of the first `counted` orbits, each orbit's outcome, and notices."""
@@ -108,6 +109,11 @@ def _sorted(
     return outcomes, rank[sorter.label], notices
 
 
+def _cost(scenario: Scenario, starts: int) -> Cost:
+    return Cost(starts * lyapunov_plan(scenario).work, 4 * starts * cost.densities(scenario, False))
+
+
+@question(_cost)
 def attractors(
     scenario: Scenario,
     starts: int = 200,
@@ -116,25 +122,42 @@ def attractors(
     workers: int | None = None,
     scheduler: str | None = None,
     engine: str = "numba",
+    progress: Progress = False,
 ) -> Attractors:
-    """Each distinct outcome of seeded starts, drawn evenly from a box.
+    """Each distinct outcome of many synchronous starts, with the share of starts that reach it.
 
-    `box` is (low, high), or one such pair for each component; by default it suits the local map.
+    Args:
+        scenario: The system. Its noise is left out.
+        starts: How many seeded starts to draw.
+        box: Where they are drawn, evenly: (low, high), or one such pair for each component. By
+            default it suits the local map.
+        workers: Threads to use; all cores by default. It changes no number.
+        scheduler: The address of a Dask scheduler to run on.
+        engine: "numba" (compiled), or "numpy" (the slow, plain definition).
+        progress: True shows a bar; a function receives the share done.
+
+    Returns:
+        A result whose `attractors`, largest share first, each have `share`, a `start` that leads
+        there, `status`, `period`, `regime`, `transverse`, `parallel`, their errors and `verdict`.
+        `current` is the index of the one that the scenario's own start reaches.
+
+    Example:
+        >>> sorted(each.period for each in mp.attractors(mp.load("figure-4.15")).attractors)
+        [2, 4]
     """
-    count, bounds = int(STARTS.check(starts, "starts")), start_box(scenario, box)
-    limits.check(
-        points=count,
-        work=count * lyapunov_plan(scenario).work,
-        numbers=4 * count * cost.densities(scenario, False),
-    )
+    count, bounds = starts, start_box(scenario, box)
     points = Points(scenario, engine, {})
     every = np.concatenate(
         [random_starts(bounds, count, scenario.run.seed), points.batch().start], axis=-1
     )
     tiles = [every[..., i : i + _STARTS_PER_TILE] for i in range(0, count + 1, _STARTS_PER_TILE)]
-    done = dict(run_tiles([partial(_ends, points, tile) for tile in tiles], workers, scheduler))
+    done = dict(
+        run_tiles([partial(orbit_ends, points, tile) for tile in tiles], workers, scheduler)
+    )
     ends = {name: np.concatenate([done[i][name] for i in range(len(tiles))]) for name in done[0]}
-    outcomes, labels, notices = _sorted(scenario, engine, ends, bounds[1] - bounds[0], count)
+    outcomes, labels, notices = sorted_outcomes(
+        scenario, engine, ends, bounds[1] - bounds[0], count
+    )
     return Attractors(
         attractors=outcomes,
         current=None if labels[-1] == UNSORTED else int(labels[-1]),
@@ -142,51 +165,6 @@ def attractors(
         box=dict(zip(scenario.groups, bounds.T.tolist(), strict=True)),
         notices=notices,
         scenario=scenario,
-    )
-
-
-def basins(
-    scenario: Scenario,
-    x: AxisSpec,
-    y: AxisSpec | None = None,
-    *,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    engine: str = "numba",
-) -> xr.Dataset:
-    """`attractor[y, x]`: the outcome of each start, over one or two starting densities.
-
-    It indexes `share`, `period`, `transverse`, `parallel` and `status`; −1 is unsorted.
-    """
-    axes = make_axes(scenario, x, y)
-    for name, axis in axes.items():
-        if axis.targets[0].keys[2:] != ("start",):
-            raise InputError(tr("A basin map runs over starting densities, such as f.start."), name)
-    size = cost.densities(scenario, False)
-    limits.check(numbers=4 * size * grid_size(axes))
-    plan = Plan(_ends, cost.generations(scenario) * cost.step_work(scenario, False), 10 * size)
-    found = over_grid(scenario, axes, plan, engine, workers, scheduler)
-    shape, bounds = found["period"].shape, start_box(scenario)
-    ends = {name: column.reshape(-1, *column.shape[len(shape) :]) for name, column in found.items()}
-    outcomes, labels, notices = _sorted(
-        scenario, engine, ends, bounds[1] - bounds[0], len(ends["period"])
-    )
-    variables: dict[str, Any] = {
-        "attractor": (tuple(axes), labels.reshape(shape)),
-        "period": ("outcome", [each.period or 0 for each in outcomes]),
-        "status": ("outcome", [each.status for each in outcomes]),
-        "regime": ("outcome", [each.regime or "" for each in outcomes]),
-    }
-    for name in ("share", "transverse", "parallel"):
-        variables[name] = ("outcome", np.array([getattr(each, name) for each in outcomes], float))
-    coords = {name: axis.coordinate(name) for name, axis in axes.items()}
-    return dataset(
-        scenario,
-        "basins",
-        variables,
-        coords,
-        notices,
-        **{name: axis.path for name, axis in axes.items()},
     )
 
 
@@ -214,7 +192,7 @@ def _disagreement(starts: Floats, points: Points) -> Columns:
 
 
 def plan(scenario: Scenario, starts: int = 8, box: Any = None) -> Plan:
-    count, one = int(STARTS.check(starts, "starts")), lyapunov_plan(scenario)
-    limits.check(numbers=count * one.numbers)
-    drawn = random_starts(start_box(scenario, box), count, scenario.run.seed)
-    return Plan(partial(_disagreement, drawn), count * one.work, count * one.numbers)
+    one = lyapunov_plan(scenario)
+    limits.check(numbers=starts * one.numbers)
+    drawn = random_starts(start_box(scenario, box), starts, scenario.run.seed)
+    return Plan(starts * one.work, starts * one.numbers, evaluate=partial(_disagreement, drawn))

@@ -12,14 +12,15 @@ from ...arrays import Floats
 from ...engine.batch import Batch
 from ...engine.growth import attracted
 from ...engine.orbits import nudged, recorded
+from ...engine.supervision import supervisor
 from ...engine.tiles import run_tiles
 from ...language import tr
-from ...model.parameter import Parameter
 from ...model.synchrony import can_synchronize
-from ...model.validation import choice
 from ...model.wiring import wiring_of
+from ...progress import Progress
 from ...scenarios.scenario import Scenario
 from ..machinery import cost
+from ..machinery.admission import question
 from ..machinery.grid import (
     Axis,
     AxisSpec,
@@ -30,14 +31,12 @@ from ..machinery.grid import (
     make_axes,
     over_grid,
 )
-from ..machinery.point_notices import flag_notices
+from ..machinery.point_notices import point_notices
 from ..machinery.results import dataset
-from ..methods.starts import STARTS, random_starts, start_box
+from ..methods.sites import site_coordinates
+from ..methods.starts import random_starts, start_box
 from .lyapunov import measured
-from .simulate import site_coordinates
 
-MODES = ("fixed", "many", "up", "down", "both")
-_KEEP = Parameter("keep", "", 200, (1, 1000), minimum=1, whole=True)
 _NUMBERS = ("transverse", "parallel", "transverse_error", "parallel_error")
 
 
@@ -105,9 +104,11 @@ def _continued(
         rows[index] = row = diagram.branch(points, batch)
         ended = row["density"][0, -1, : batch.start.shape[1]].T[..., None]
         last = ended if row["status"][0] == "ok" else None
+        supervisor().progress(len(rows) / len(order))
     return {name: np.concatenate([rows[i][name] for i in range(len(order))]) for name in row}
 
 
+@question()
 def bifurcation(
     scenario: Scenario,
     x: AxisSpec,
@@ -121,16 +122,38 @@ def bifurcation(
     workers: int | None = None,
     scheduler: str | None = None,
     engine: str = "numba",
+    progress: Progress = False,
 ) -> xr.Dataset:
-    """`density[x, time, site, component]` on the synchronous orbit, or the whole `network`.
+    """The long-run densities along one parameter: a bifurcation diagram.
 
-    `mode` is `fixed` (the scenario's start), `many` (`starts` seeded starts in `box`), or
-    continuation `up`, `down` or `both`. Each start or direction is a branch; the branches follow
-    one another along `time`, `keep` generations each (by default `run.steps`). With `numbers`,
-    `transverse[x, branch]` and `parallel[x, branch]` belong to the synchronous orbits shown.
+    Each start or direction is a branch. The branches follow one another along `time`.
+
+    Args:
+        scenario: The system. Its noise is left out.
+        x: A parameter path and its values.
+        network: Follow every site, and not one site a group. It is the default where the groups
+            cannot synchronize.
+        mode: "fixed" (the scenario's start), "many" (seeded starts), or "up", "down" or "both",
+            in which each value starts where the last one ended.
+        starts: How many starts "many" draws.
+        box: Where it draws them: (low, high), or one such pair for each component.
+        keep: Generations kept of each branch; `run.steps` by default.
+        numbers: Also give L⊥ and L∥ of the synchronous orbits shown.
+        workers: Threads to use; all cores by default. It changes no number.
+        scheduler: The address of a Dask scheduler to run on.
+        engine: "numba" (compiled), or "numpy" (the slow, plain definition).
+        progress: True shows a bar; a function receives the share done.
+
+    Returns:
+        A Dataset with `density[x, time, site, component]` and `status[x, branch]`; with `numbers`
+        also `transverse` and `parallel`.
+
+    Example:
+        >>> found = mp.bifurcation(mp.load("one-site"), ("local.r", [1.5, 2.3]), keep=8)
+        >>> [len(np.unique(row.round(6))) for row in found["density"].values]
+        [1, 2]
     """
     axes, notices = make_axes(scenario, x, None), wiring_of(scenario).notices()
-    choice(mode, MODES, "mode")
     largest = largest_scenario(scenario, axes)
     if not network and not can_synchronize(wiring_of(scenario)):
         network = True
@@ -139,8 +162,8 @@ def bifurcation(
                 "These groups cannot synchronize on this network, so the diagram is of the whole network."
             )
         )
-    keep = scenario.run.steps if keep is None else int(_KEEP.check(keep, "keep"))
-    count = int(STARTS.check(starts, "starts")) if mode == "many" else 1 + (mode == "both")
+    keep = keep or scenario.run.steps
+    count = {"many": starts, "both": 2}.get(mode, 1)
     held, size = count * keep * cost.densities(largest, network), len(axes["x"].values)
     work = count * (cost.generations(largest) + keep) * cost.step_work(largest, network)
     limits.check(numbers=size * held, work=size * work, steps=largest.run.transient + keep)
@@ -153,7 +176,8 @@ def bifurcation(
         )
     if mode in ("fixed", "many"):
         names = [f"{mode} {i + 1}" for i in range(count)] if mode == "many" else [mode]
-        columns = over_grid(scenario, axes, Plan(diagram, work, held), engine, workers, scheduler)
+        plan = Plan(work, held, evaluate=diagram)
+        columns = over_grid(scenario, axes, plan, engine, workers, scheduler)
     else:
         names = ["up", "down"] if mode == "both" else [mode]
         tasks = [
@@ -162,7 +186,7 @@ def bifurcation(
         ]
         done = dict(run_tiles(tasks, workers, scheduler))
         columns = _stacked([done[i] for i in range(count)])
-    notices += flag_notices(columns)
+    notices += point_notices(columns)
     density = columns.pop("density")
     variables: dict[str, Any] = {
         name: (("x", "branch"), column) for name, column in columns.items()

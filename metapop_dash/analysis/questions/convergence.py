@@ -1,9 +1,10 @@
-"""Evidence for a verdict: how the estimate settles, and what the whole network really does."""
+"""Evidence for a verdict: how its estimate settles."""
+
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
-from ... import limits
 from ...engine.growth import (
     STRETCHES,
     alignment_steps,
@@ -12,28 +13,47 @@ from ...engine.growth import (
     stretch_lengths,
     stretches,
 )
-from ...engine.orbits import recorded
-from ...model.wiring import wiring_of
+from ...progress import Progress
 from ...scenarios.scenario import Scenario
 from ..machinery import cost
+from ..machinery.admission import question
+from ..machinery.cost import Cost
 from ..machinery.grid import Points
 from ..machinery.results import dataset
-from .lyapunov import largest_number, lyapunov, tangents_for
-from .simulate import distance_from_clusters
+from .lyapunov import largest_number, lyapunov, plan, tangents_for
 
 _CHECKPOINTS = 10 * STRETCHES
 
 
-def convergence(scenario: Scenario, *, engine: str = "numba") -> xr.Dataset:
-    """The running estimates of L⊥ and L∥ over `step`, with their standard errors.
+def twice_along(scenario: Scenario) -> Cost:
+    """For a question that follows the synchronous orbit again after `lyapunov`."""
+    return replace(plan(scenario), steps=2 * cost.generations(scenario))
+
+
+@question(twice_along)
+def convergence(
+    scenario: Scenario, *, engine: str = "numba", progress: Progress = False
+) -> xr.Dataset:
+    """The running estimates of L⊥ and L∥ as the average grows longer, with their standard errors.
 
     Off a cycle, the last ones are those of `lyapunov`.
+
+    Args:
+        scenario: The system. The longest average is over `run.steps`.
+        engine: "numba" (compiled), or "numpy" (the slow, plain definition).
+        progress: True shows a bar; a function receives the share done.
+
+    Returns:
+        A Dataset with `transverse`, `parallel` and their `_error`s over `step`. On a cycle the
+        attributes `exact_transverse` and `exact_parallel` hold the limits.
+
+    Example:
+        >>> running = mp.convergence(mp.load("figure-4.14"))
+        >>> round(float(running["transverse"][-1]), 3)
+        0.557
     """
-    found, points, run = (
-        lyapunov(scenario, engine=engine),
-        Points(scenario, engine, {}),
-        scenario.run,
-    )
+    found = lyapunov(scenario, engine=engine)
+    points, run = Points(scenario, engine, {}), scenario.run
     batch = points.batch()
     tangents, lengths = tangents_for(scenario, batch), stretch_lengths(run.steps, _CHECKPOINTS)
     alignment = alignment_steps(tangents, len(batch.start), run)
@@ -68,38 +88,3 @@ def convergence(scenario: Scenario, *, engine: str = "numba") -> xr.Dataset:
     }
     exact = {f"exact_{name}": np.nan if value is None else value for name, value in known.items()}
     return dataset(scenario, "convergence", variables, {"step": steps}, found.notices, **exact)
-
-
-@np.errstate(all="ignore")
-def departure(scenario: Scenario, *, engine: str = "numba") -> xr.Dataset:
-    """The whole network's `distance[time]` from its clusters after a small kick off them.
-
-    `predicted` grows from the same kick by the factor L⊥ each generation.
-    """
-    found, points = lyapunov(scenario, engine=engine), Points(scenario, engine, {})
-    factor, group_of = (
-        np.nan if found.transverse is None else found.transverse,
-        wiring_of(scenario).group_of,
-    )
-    steps = int(np.clip(np.nan_to_num(35 / np.abs(np.log(factor))), 30, 2000))
-    limits.check(
-        numbers=steps * cost.densities(scenario, True), work=steps * cost.step_work(scenario, True)
-    )
-    orbit, _ = attracted(points.engine, points.batch(), scenario.run.transient)
-    together = orbit.state[:, group_of]
-    # Small enough to stay linear, with room left for the way it will go.
-    kick = (1e-10 if factor > 1 else 1e-4) * np.random.default_rng(scenario.run.seed).uniform(
-        -1, 1, together.shape
-    )
-    start = together * (1 + kick)
-    path = np.concatenate(
-        [start[None], recorded(points.engine, points.batch(whole=True), start, steps)]
-    )
-    distance, time = (
-        distance_from_clusters(path[..., 0].transpose(0, 2, 1), group_of),
-        np.arange(steps + 1),
-    )
-    variables = {"distance": ("time", distance), "predicted": ("time", distance[0] * factor**time)}
-    return dataset(
-        scenario, "departure", variables, {"time": time}, found.notices, transverse=factor
-    )

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ... import limits
 from ...arrays import Complexes, Floats
 from ...engine.batch import Batch, synchrony
 from ...engine.cycles import cycle_eigenvalues
@@ -14,8 +13,10 @@ from ...errors import NoClustersError
 from ...language import tr
 from ...model.networks import TwoScale
 from ...model.wiring import wiring_of
+from ...progress import Progress
 from ...scenarios.scenario import Scenario
 from ..machinery import cost
+from ..machinery.admission import question
 from ..machinery.grid import Columns, Plan, Points
 from ..machinery.results import Result, number
 from ..methods.age_structure import age_structure, widest_gap
@@ -112,11 +113,10 @@ def plan(scenario: Scenario) -> Plan:
     except NoClustersError:
         modes = ()
     if modes is None:
-        return Plan(_evaluate, across**3 / 10, 4 * across**2)
+        return Plan(across**3 / 10, 4 * across**2, evaluate=_evaluate, kept=12 + width)
     across = width * (1 + 2 * len(modes))
-    return Plan(
-        _evaluate, 2000 * width + width**2 * (10 * width + across), 70 * width + 8 * width * across
-    )
+    work = 2000 * width + width**2 * (10 * width + across)
+    return Plan(work, 70 * width + 8 * width * across, evaluate=_evaluate, kept=12 + width)
 
 
 @np.errstate(all="ignore")
@@ -151,13 +151,30 @@ def _mode_list(scenario: Scenario, blocks: list[Complexes]) -> list[ModeGrowth]:
     ]
 
 
-def equilibrium(scenario: Scenario, *, engine: str = "numba") -> Equilibrium:
-    """A fixed point, searched for from the start by Newton's method, with each mode's eigenvalues.
+@question(plan)
+def equilibrium(
+    scenario: Scenario, *, engine: str = "numba", progress: Progress = False
+) -> Equilibrium:
+    """A fixed point of the synchronous model, and the eigenvalues of each mode around it.
 
-    `status` is `ok`, `empty` where only the empty state was found, or `failed`.
+    It is found by Newton's method from the start, so an unstable one is found too. It is Turing
+    unstable when the parallel radius is below 1 and the transverse radius above 1.
+
+    Args:
+        scenario: The system. Its noise is left out.
+        engine: "numba" (compiled), or "numpy" (the slow, plain definition).
+        progress: True shows a bar; a function receives the share done.
+
+    Returns:
+        A result with `state` by group, `parallel_radius`, `transverse_radius`, `turing`, `stable`,
+        `dominant`, `approach` and `modes`; for age classes also `R0`, `H` and `theorem`. `status`
+        is "ok", "empty" where only the empty state was found, or "failed".
+
+    Example:
+        >>> found = mp.equilibrium(mp.load("turing"))
+        >>> round(found.parallel_radius, 3), round(found.transverse_radius, 3), found.turing
+        (0.8, 1.2, True)
     """
-    costs = plan(scenario)
-    limits.check(work=costs.work, numbers=costs.numbers)
     columns, blocks = _solved(Points(scenario, engine, {}))
     status, notices = str(columns["status"][0]), wiring_of(scenario).notices()
     if status == "failed":
@@ -170,10 +187,8 @@ def equilibrium(scenario: Scenario, *, engine: str = "numba") -> Equilibrium:
             tr("An eigenvalue here is not finite, or too sensitive to rounding to be reported.")
         )
     state = columns["state"][0].T
-    parallel, transverse = (
-        float(columns["parallel_radius"][0]),
-        number(columns["transverse_radius"][0]),
-    )
+    parallel = float(columns["parallel_radius"][0])
+    transverse = number(columns["transverse_radius"][0])
     growth, leaving = _slopes(scenario, state)
     ages = age_structure(scenario, leaving[:, 0].tolist() if status == "ok" else None)
     one_stage = not isinstance(scenario.network, TwoScale)

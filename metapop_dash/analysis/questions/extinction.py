@@ -5,31 +5,20 @@ from functools import partial
 
 import numpy as np
 
-from ... import limits
 from ...arrays import Floats, Ints
 from ...engine.noise import generator, noisy_run
 from ...engine.tiles import run_tiles
 from ...errors import InputError
-from ...language import mark, tr
-from ...model.parameter import Parameter
+from ...language import tr
 from ...model.system import Noise
 from ...model.wiring import wiring_of
+from ...progress import Progress
 from ...scenarios.scenario import Scenario
 from ..machinery import cost
+from ..machinery.admission import question
 from ..machinery.grid import Columns, Plan, Points
 from ..machinery.results import Result
 
-HORIZON = Parameter(
-    "horizon", mark("Generations that each run lasts."), 100, (5, 500), minimum=1, whole=True
-)
-RUNS = Parameter(
-    "runs",
-    mark("Independent runs. Four times as many halve the interval."),
-    1000,
-    (100, 10_000),
-    minimum=1,
-    whole=True,
-)
 _Z = 1.959963984540054
 # Drawing a normal number and its exponential costs about as much as this many steps.
 _NOISE_WORK = 5
@@ -115,26 +104,18 @@ def _evaluate(horizon: int, runs: int, points: Points) -> Columns:
     }
 
 
-def require_threshold(scenario: Scenario) -> None:
+def plan(scenario: Scenario, horizon: int = 100, runs: int = 1000) -> Plan:
     if scenario.noise.threshold == 0:
         raise InputError(
             tr("Extinction needs a threshold above 0, below which a density becomes 0. Try 0.01."),
             "noise.threshold",
         )
-
-
-def plan(scenario: Scenario, horizon: int = 100, runs: int = 1000) -> Plan:
-    horizon, runs = int(HORIZON.check(horizon, "horizon")), int(RUNS.check(runs, "runs"))
-    limits.check(steps=horizon, points=runs)
     work = _NOISE_WORK * horizon * runs * cost.step_work(scenario, True)
-    return Plan(
-        partial(_evaluate, horizon, runs),
-        work,
-        horizon + cost.densities(scenario, True),
-        largest_tile=2,
-    )
+    held = horizon + cost.densities(scenario, True)
+    return Plan(work, held, evaluate=partial(_evaluate, horizon, runs), largest_tile=2)
 
 
+@question(plan)
 def extinction(
     scenario: Scenario,
     horizon: int = 100,
@@ -143,15 +124,31 @@ def extinction(
     workers: int | None = None,
     scheduler: str | None = None,
     engine: str = "numba",
+    progress: Progress = False,
 ) -> Extinction:
-    """The share of noisy runs from the perturbed start that are extinct within `horizon` steps.
+    """The risk of extinction: the share of noisy runs in which every density becomes 0.
 
-    There is no transient. `by_component` is the share that has lost each component by then.
+    Each run has its own perturbed start, and there is no transient.
+
+    Args:
+        scenario: The system, with a `noise.threshold` above 0.
+        horizon: Generations in each run.
+        runs: Independent runs. Four times as many halve the interval.
+        workers: Threads to use; all cores by default. It changes no number.
+        scheduler: The address of a Dask scheduler to run on.
+        engine: "numba" (compiled), or "numpy" (the slow, plain definition).
+        progress: True shows a bar; a function receives the share done.
+
+    Returns:
+        A result with `probability`, its 95% `interval`, `by_component` (the share of runs that
+        have lost each component) and `survival` (the share alive after each generation).
+
+    Example:
+        >>> risk = mp.extinction(mp.load("extinction"), horizon=10, runs=200)
+        >>> risk.interval[0] < risk.probability < risk.interval[1]
+        True
     """
-    costs = plan(scenario, horizon, runs)
-    require_threshold(scenario)
-    limits.check(work=costs.work, numbers=costs.numbers)
-    horizon, runs, points = int(horizon), int(runs), Points(scenario, engine, {})
+    points = Points(scenario, engine, {})
     tasks = [
         partial(_run_block, points, scenario.noise, horizon, *block)
         for block in _blocks(scenario, runs)

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ... import limits
 from ...arrays import Floats, Ints
 from ...engine.batch import Batch, synchrony
 from ...engine.growth import REPELLING, Growth, measure
@@ -13,8 +12,10 @@ from ...engine.tangent import Tangent, coupled_tangent, deciding_modes, mode_tan
 from ...language import tr
 from ...model.synchrony import Mode
 from ...model.wiring import wiring_of
+from ...progress import Progress
 from ...scenarios.scenario import Scenario
 from ..machinery import cost
+from ..machinery.admission import question
 from ..machinery.grid import Columns, Plan, Points
 from ..machinery.results import Result, number
 from ..methods.laws import fraction_notices
@@ -22,6 +23,7 @@ from ..methods.regime import regime_off_cycle
 
 # On a cycle, a number this close to 0 or 1 differs from it only by rounding.
 _ZERO, _NEUTRAL = 1e-14, 1e-12
+_VERDICTS = {-1: "stable", 0: "undecided", 1: "unstable"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,7 +92,8 @@ def plan(scenario: Scenario) -> Plan:
     work = (
         cost.generations(scenario) * cost.step_work(scenario, False) + scenario.run.steps * across
     )
-    return Plan(_evaluate, work, 30 * cost.densities(scenario, many))
+    held = 30 * cost.densities(scenario, many)
+    return Plan(work, held, cost.generations(scenario), evaluate=_evaluate)
 
 
 def verdict_of(transverse: Floats, error: Floats) -> Ints:
@@ -157,13 +160,30 @@ def orbit_notices(batch: Batch, growth: Growth) -> list[str]:
     return notices
 
 
-def lyapunov(scenario: Scenario, *, engine: str = "numba") -> Lyapunov:
+@question(plan)
+def lyapunov(scenario: Scenario, *, engine: str = "numba", progress: Progress = False) -> Lyapunov:
     """L⊥ and L∥: the largest growth factors per step across and along the synchronous state.
 
-    They are exact on a cycle, and otherwise averages over `run.steps` with standard errors.
-    Raises `NoClustersError` where the groups cannot synchronize.
+    L⊥ below 1 means that each group's sites stay in step, and L∥ above 1 means chaos. Both are
+    exact on a cycle, and otherwise averages over `run.steps` with standard errors.
+
+    Args:
+        scenario: The system. Its noise is left out.
+        engine: "numba" (compiled), or "numpy" (the slow, plain definition).
+        progress: True shows a bar; a function receives the share done.
+
+    Returns:
+        A result with `transverse` (L⊥), `parallel` (L∥), `transverse_error`, `parallel_error`,
+        `by_group`, `period`, `regime`, `verdict`, `status` and `notices`.
+
+    Raises:
+        NoClustersError: The groups cannot synchronize on this network.
+
+    Example:
+        >>> found = mp.lyapunov(mp.load("figure-4.14"))
+        >>> round(found.transverse, 3), found.period, found.verdict
+        (0.557, 2, 'stable')
     """
-    limits.check(work=plan(scenario).work)
     points = Points(scenario, engine, {})
     batch = points.batch()
     columns, growth = measured(points, batch)
@@ -195,7 +215,7 @@ def lyapunov(scenario: Scenario, *, engine: str = "numba") -> Lyapunov:
         by_group=_by_group(scenario, growth),
         period=period or None,
         regime=regime,
-        verdict=None if transverse is None else ("stable", "undecided", "unstable")[side + 1],
+        verdict=None if transverse is None else _VERDICTS[side],
         notices=notices,
         scenario=scenario,
     )

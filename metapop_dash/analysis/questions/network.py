@@ -1,30 +1,28 @@
-"""What a network file holds, and which clusters a network can support."""
+"""What a network file holds."""
 
 from dataclasses import dataclass, field
-from functools import lru_cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import xarray as xr
 from scipy import sparse
 
 from ... import limits
 from ...arrays import Floats
+from ...display import html_table
 from ...errors import InputError
 from ...language import decimal, tr
 from ...model.clusters import coarsest_clusters
 from ...model.networks import KINDS, Network, parse_network
 from ...model.networks.base import SUM_TOLERANCE
 from ...model.validation import as_input_errors
-from ...model.wiring import Wiring, loss_notices, wiring_of
+from ...model.wiring import loss_notices
 from ...scenarios.network_files import network_from_table
-from ...scenarios.scenario import Scenario
 from ...storage import read_file
 from ...tables import read_table
 from ...version import __version__
-from ..machinery.results import dataset, strict
+from ..machinery.results import strict
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +47,10 @@ class NetworkReport:
 
     def to_dict(self) -> dict[str, Any]:
         return {name: strict(value) for name, value in vars(self).items() if name != "shares"}
+
+    def _repr_html_(self) -> str:
+        shown = ("kind", "sites", "labels", "links", "outflow", "clusters")
+        return html_table("network", {name: getattr(self, name) for name in shown}, self.notices)
 
 
 def describe(data: dict[str, Any], notices: list[str]) -> NetworkReport:
@@ -88,54 +90,29 @@ def network(
     distance: float | None = None,
     cutoff: float | None = None,
 ) -> NetworkReport:
-    """Describe a matrix, an edge list or coordinates. With `distance`, a square table is distances."""
+    """What a network file holds: a matrix, an edge list, distances or coordinates.
+
+    Args:
+        file: A text table or an xlsx workbook.
+        source: "rows" if each row of a matrix is where migrants leave from, or "columns". A matrix
+            that is not symmetric needs it.
+        normalise: Scale each source's shares to add to 1.
+        distance: The dispersal distance of a landscape. With it, a square table is distances.
+        cutoff: The longest link of a landscape.
+
+    Returns:
+        A report with `sites`, `labels`, `links`, each source's `outflow`, the `clusters` that can
+        stay in step, `notices`, and `matrix`, with sources in columns.
+
+    Example:
+        >>> _ = Path("links.csv").write_text("from,to,share\\nA,B,0.5\\nB,A,1")
+        >>> report = mp.network("links.csv")
+        >>> report.labels, report.outflow
+        (['A', 'B'], [0.5, 1.0])
+    """
     try:
         table = read_table(read_file(Path(file)), distances=distance is not None)
     except InputError as error:
         raise type(error)(error.reason, str(file)) from None
     settings = {"source": source, "normalise": normalise, "distance": distance, "cutoff": cutoff}
     return describe(*network_from_table(table, settings))
-
-
-@lru_cache(maxsize=8)
-def _clusters(wiring: Wiring) -> list[list[int]]:
-    matrices = list({links: None for stage in wiring.stages for links in stage.links})
-    return coarsest_clusters(matrices, wiring.group_of)
-
-
-def clusters(scenario: Scenario) -> list[list[int]]:
-    """The coarsest sets of sites, within the scenario's groups, that can stay in step."""
-    return [list(sites) for sites in _clusters(wiring_of(scenario))]
-
-
-def connectivity(scenario: Scenario) -> xr.Dataset:
-    """Every link as `share[link]`, with its `stage`, `component`, `from` site and `to` site."""
-    wiring, columns = wiring_of(scenario), [np.zeros((5, 0))]
-    for stage, component, links in (
-        (s, q, c) for s, own in enumerate(wiring.stages) for q, c in enumerate(own.links)
-    ):
-        limits.check(numbers=5 * (links.sites**2 if links.gather.shape[0] else links.entries))
-        found = sparse.coo_array(links.direct + links.spread @ links.gather)
-        rows = np.stack(
-            np.broadcast_arrays(stage + 1, component, found.col + 1, found.row + 1, found.data)
-        )
-        columns.append(rows[:, np.abs(found.data) > 1e-16])
-    *places, shares = np.concatenate(columns, axis=1)
-    coords = {
-        name: ("link", values.astype(np.int64))
-        for name, values in zip(("stage", "component", "from", "to"), places, strict=True)
-    }
-    return dataset(scenario, "connectivity", {"share": ("link", shares)}, coords, wiring.notices())
-
-
-def adopt_clusters(scenario: Scenario) -> Scenario:
-    """The scenario with each cluster as a group, keeping its sites' equations and start."""
-    data, names, group_of = scenario.to_dict(), list(scenario.groups), wiring_of(scenario).group_of
-    found = clusters(scenario)
-    owners, groups = [names[group_of[sites[0] - 1]] for sites in found], {}
-    for index, (owner, sites) in enumerate(zip(owners, found, strict=True)):
-        name = owner if owners.count(owner) == 1 else f"{owner}{owners[: index + 1].count(owner)}"
-        while name in groups or (name != owner and name in names):
-            name += "_"
-        groups[name] = {**data["groups"][owner], "size": None, "sites": sites}
-    return Scenario.from_dict({**data, "groups": groups}, folder=None)

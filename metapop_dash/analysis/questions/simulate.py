@@ -1,13 +1,11 @@
 """The whole network through time."""
 
 from collections import deque
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ... import limits
-from ...arrays import Floats, Ints
+from ...arrays import Floats
 from ...engine.batch import make_batch
 from ...engine.noise import generator, noisy_run
 from ...engine.orbits import recorded, run_for
@@ -17,39 +15,19 @@ from ...language import decimal, tr
 from ...model.synchrony import can_synchronize
 from ...model.system import Noise, Run
 from ...model.wiring import wiring_of
+from ...progress import Progress
 from ...scenarios.scenario import Scenario
 from ..machinery import cost
+from ..machinery.admission import question
+from ..machinery.cost import Cost
 from ..machinery.grid import Points
 from ..machinery.results import dataset
 from ..methods.laws import fraction_notices
+from ..methods.sites import distance_from_clusters, site_coordinates
 from .lyapunov import measured, underflow_notice, verdict_of
 
 _LOCKED = 1e-14
 _LOCK_RUN = Run(transient=200, steps=2000)
-
-
-def site_coordinates(scenario: Scenario, whole: bool = True) -> dict[str, Any]:
-    names, wiring = np.array(list(scenario.groups)), wiring_of(scenario)
-    groups = names[wiring.group_of] if whole else names
-    coords = {
-        "site": np.arange(1, len(groups) + 1),
-        "group": ("site", groups),
-        "component": list(scenario.components),
-    }
-    if whole and scenario.network.site_labels:
-        coords["label"] = ("site", list(scenario.network.site_labels))
-    return coords
-
-
-def distance_from_clusters(density: Floats, group_of: Ints) -> Floats:
-    """The root mean square departure of sites [time, site, component] from their group's mean."""
-    total = np.zeros(len(density))
-    for group in range(group_of.max() + 1):
-        own = density[:, group_of == group]
-        # Measured from one site first, so that equal sites give exactly 0.
-        own = own - own[:, :1]
-        total += ((own - own.mean(axis=1, keepdims=True)) ** 2).sum(axis=(1, 2))
-    return np.asarray(np.sqrt(total / density[0].size))
 
 
 def _lock_notices(scenario: Scenario, density: Floats, engine: str) -> list[str]:
@@ -70,13 +48,40 @@ def _lock_notices(scenario: Scenario, density: Floats, engine: str) -> list[str]
     ]
 
 
-def simulate(scenario: Scenario, *, engine: str = "numba") -> xr.Dataset:
-    """`density[time, site, component]` for the `run.steps` generations after the transient."""
+def run_cost(scenario: Scenario) -> Cost:
+    steps = cost.generations(scenario)
+    held = scenario.run.steps * cost.densities(scenario, True)
+    return Cost(steps * cost.step_work(scenario, True), held, steps)
+
+
+def _status(last: Floats) -> str:
+    if not np.isfinite(last).all():
+        return "diverged"
+    return "ok" if last.any() else "extinct"
+
+
+@question(run_cost)
+def simulate(
+    scenario: Scenario, *, engine: str = "numba", progress: Progress = False
+) -> xr.Dataset:
+    """The density of every site in every generation, on the whole network and with its noise.
+
+    Each site starts from its group's start plus a seeded share of `run.perturbation`.
+
+    Args:
+        scenario: The system. `run.steps` generations are kept, after `run.transient`.
+        engine: "numba" (compiled), or "numpy" (the slow, plain definition).
+        progress: True shows a bar; a function receives the share done.
+
+    Returns:
+        A Dataset with `density[time, site, component]`. Its attribute `status` is "ok",
+        "extinct", "diverged" or "underflow".
+
+    Example:
+        >>> mp.simulate(mp.load("figure-4.14"))["density"].shape
+        (1000, 40, 1)
+    """
     run, noise = scenario.run, scenario.noise
-    limits.check(
-        work=cost.generations(scenario) * cost.step_work(scenario, True),
-        numbers=run.steps * cost.densities(scenario, True),
-    )
     runner, batch = engine_named(engine), make_batch(scenario, whole=True)
     if noise == Noise():
         record = recorded(
@@ -90,13 +95,7 @@ def simulate(scenario: Scenario, *, engine: str = "numba") -> xr.Dataset:
         state = before[0][-1] if before else batch.start
         record = np.concatenate(list(noisy_run(runner, batch, state, noise, random, run.steps)))
     density, wiring = record[..., 0].transpose(0, 2, 1), wiring_of(scenario)
-    status = (
-        "diverged"
-        if not np.isfinite(density[-1]).all()
-        else "ok"
-        if density[-1].any()
-        else "extinct"
-    )
+    status = _status(density[-1])
     notices = wiring.notices() + fraction_notices(
         scenario, [density[-64:, wiring.group_of == g] for g in range(len(wiring.sizes))]
     )
@@ -115,25 +114,3 @@ def simulate(scenario: Scenario, *, engine: str = "numba") -> xr.Dataset:
     coords = {"time": run.transient + np.arange(1, run.steps + 1), **site_coordinates(scenario)}
     variables = {"density": (("time", "site", "component"), density)}
     return dataset(scenario, "simulate", variables, coords, notices, status=status)
-
-
-def correlations(scenario: Scenario, *, engine: str = "numba") -> xr.Dataset:
-    """Measured synchrony: `correlation[component, site, other]`, NaN for a site that is constant."""
-    limits.check(numbers=scenario.sites * cost.densities(scenario, True))
-    run = simulate(scenario, engine=engine)
-    series = run["density"].values.transpose(2, 1, 0)
-    with np.errstate(all="ignore"):
-        centred = series - series.mean(axis=-1, keepdims=True)
-        varies = np.ptp(series, axis=-1, keepdims=True) > 1e-12 * np.abs(series).max(
-            axis=-1, keepdims=True
-        )
-        unit = np.where(varies, centred / np.linalg.norm(centred, axis=-1, keepdims=True), np.nan)
-        matrix = np.clip(unit @ unit.transpose(0, 2, 1), -1, 1)
-    coords = site_coordinates(scenario)
-    result = dataset(
-        scenario,
-        "correlations",
-        {"correlation": (("component", "site", "other"), matrix)},
-        coords | {"other": coords["site"]},
-    )
-    return result.assign_attrs(notices=run.attrs["notices"])

@@ -5,22 +5,23 @@ from functools import partial
 
 import numpy as np
 
-from ... import limits
 from ...arrays import Floats
 from ...engine.batch import Batch
 from ...engine.growth import Growth, measure
 from ...engine.tangent import own_tangent
 from ...language import tr
-from ...model.parameter import Parameter
 from ...model.wiring import wiring_of
+from ...progress import Progress
 from ...scenarios.scenario import Scenario
 from ..machinery import cost
+from ..machinery.admission import question
+from ..machinery.cost import Cost
 from ..machinery.grid import Columns, Plan, Points
 from ..machinery.results import Result, number
+from ..options import COUNT
 from .lyapunov import orbit_notices
 
 _RESOLVED = 10
-_COUNT = Parameter("count", "", 1, (1, 10), minimum=1, whole=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,25 +70,51 @@ def _evaluate(count: int, points: Points) -> Columns:
     return _measured(points, points.batch(whole=True).without_locking(), count)[0]
 
 
-def _checked_count(scenario: Scenario, count: int) -> int:
-    return int(replace(_COUNT, maximum=cost.densities(scenario, True)).check(count, "count"))
-
-
 def plan(scenario: Scenario, count: int = 1) -> Plan:
-    count, size = _checked_count(scenario, count), cost.densities(scenario, True)
-    step = cost.step_work(scenario, True)
-    work = cost.generations(scenario) * step + scenario.run.steps * count * (
-        step + count * size / 4
-    )
-    return Plan(partial(_evaluate, count), work, size * (25 + 4 * count))
+    size, step = cost.densities(scenario, True), cost.step_work(scenario, True)
+    replace(COUNT, maximum=size).check(count, "count")
+    steps = cost.generations(scenario)
+    work = steps * step + scenario.run.steps * count * (step + count * size / 4)
+    held = size * (25 + 4 * count)
+    return Plan(work, held, steps, evaluate=partial(_evaluate, count), kept=12 + 2 * count)
 
 
-def spectrum(scenario: Scenario, count: int | None = None, *, engine: str = "numba") -> Spectrum:
-    """All the exponents, or the largest `count`, from the perturbed start (the QR method)."""
+def _within_size(scenario: Scenario, count: int | None) -> int:
     size = cost.densities(scenario, True)
-    count = size if count is None else min(size, int(_COUNT.check(count, "count")))
-    costs = plan(scenario, count)
-    limits.check(work=costs.work, numbers=costs.numbers)
+    return min(size, count or size)
+
+
+def _cost(scenario: Scenario, count: int | None) -> Cost:
+    return plan(scenario, _within_size(scenario, count))
+
+
+@question(_cost)
+def spectrum(
+    scenario: Scenario,
+    count: int | None = None,
+    *,
+    engine: str = "numba",
+    progress: Progress = False,
+) -> Spectrum:
+    """The Lyapunov exponents of the whole network, from its perturbed start, by the QR method.
+
+    An exponent is the logarithm of a growth factor per step, so one above 0 means chaos.
+
+    Args:
+        scenario: The system. Its groups need not be able to synchronize; its noise is left out.
+        count: How many of the largest exponents to compute; all by default.
+        engine: "numba" (compiled), or "numpy" (the slow, plain definition).
+        progress: True shows a bar; a function receives the share done.
+
+    Returns:
+        A result with `exponents` (largest first), their `errors`, the Kaplan–Yorke `dimension`,
+        `period` and `status`.
+
+    Example:
+        >>> [round(each, 3) for each in mp.spectrum(mp.load("figure-4.14"), 3).exponents]
+        [-0.183, -0.586, -0.586]
+    """
+    count = _within_size(scenario, count)
     points = Points(scenario, engine, {})
     batch = points.batch(whole=True).without_locking()
     columns, growth = _measured(points, batch, count)

@@ -1,7 +1,5 @@
 """Any analysis over a grid of one or two parameters."""
 
-from collections.abc import Callable
-from inspect import signature
 from typing import Any
 
 import xarray as xr
@@ -11,71 +9,32 @@ from ...errors import InputError
 from ...language import tr
 from ...model.validation import choice
 from ...model.wiring import wiring_of
+from ...progress import Progress
 from ...scenarios.scenario import Scenario
-from ..machinery import cost
-from ..machinery.grid import (
-    Axis,
-    AxisSpec,
-    Columns,
-    Plan,
-    grid_size,
-    largest_scenario,
-    make_axes,
-    over_grid,
-)
-from ..machinery.point_notices import flag_notices
+from ..declarations import SWEEPS, question_named
+from ..machinery.admission import checked_options, question
+from ..machinery.grid import Axis, AxisSpec, Plan, grid_size, largest_scenario, make_axes, over_grid
+from ..machinery.point_notices import point_notices
 from ..machinery.results import dataset
-from . import attractors, equilibrium, extinction, lyapunov, spectrum
-
-ANALYSES: dict[str, Callable[..., Plan]] = {
-    "lyapunov": lyapunov.plan,
-    "equilibrium": equilibrium.plan,
-    "spectrum": spectrum.plan,
-    "extinction": extinction.plan,
-    "attractors": attractors.plan,
-}
-_INNER = {
-    "state": ("group", "component"),
-    "exponents": ("rank",),
-    "errors": ("rank",),
-    "by_component": ("component",),
-}
-
-
-def _notices(
-    scenario: Scenario, axes: dict[str, Axis], columns: Columns, analysis: str
-) -> list[str]:
-    notices = wiring_of(scenario).notices() + flag_notices(columns)
-    if analysis != "extinction" and any(
-        axis.targets[0].keys[0] == "noise" for axis in axes.values()
-    ):
-        notices.append(
-            tr("Noise has no effect on this analysis; only simulate and extinction use it.")
-        )
-    return notices
 
 
 def checked_plan(
     scenario: Scenario, axes: dict[str, Axis], analysis: str, options: dict[str, Any]
 ) -> Plan:
     """The plan of a sweep that is valid and within the limits."""
-    planner = ANALYSES[choice(analysis, ANALYSES, "analysis")]
-    for name in options.keys() - signature(planner).parameters.keys():
+    declared = SWEEPS[choice(analysis, SWEEPS, "analysis")].options
+    for name in options.keys() - {option.name for option in declared}:
         raise InputError(
             tr("The {analysis} analysis does not take this option.", analysis=analysis), name
         )
-    if analysis == "extinction" and all(axis.path != "noise.threshold" for axis in axes.values()):
-        extinction.require_threshold(scenario)
-    plan, points = planner(largest_scenario(scenario, axes), **options), grid_size(axes)
-    per_point = (
-        12
-        + cost.densities(scenario, False) * (analysis == "equilibrium")
-        + 2 * options.get("count", 0)
+    plan: Plan = question_named(analysis).plan(
+        largest_scenario(scenario, axes), **checked_options(declared, options)
     )
-    limits.check(work=points * plan.work, numbers=points * per_point)
+    limits.check(work=grid_size(axes) * plan.work, numbers=grid_size(axes) * plan.kept)
     return plan
 
 
+@question()
 def sweep(
     scenario: Scenario,
     x: AxisSpec,
@@ -86,30 +45,48 @@ def sweep(
     scheduler: str | None = None,
     engine: str = "numba",
     tile: int | None = None,
+    progress: Progress = False,
     **options: Any,
 ) -> xr.Dataset:
-    """Each number of the analysis as `[y, x]`. An axis is a parameter path and its values.
+    """The numbers of an analysis at every point of a grid over one or two parameters.
 
-    `options` go to the analysis: `count` (spectrum, 1 by default), `horizon` and `runs`
-    (extinction), `starts` and `box` (attractors). Results do not depend on `workers`,
-    `scheduler` or `tile`, the number of points in one task.
+    Args:
+        scenario: The system.
+        x: A parameter path and its values, such as ("local.r", np.linspace(2, 4, 101)).
+        y: A second one.
+        analysis: "lyapunov", "equilibrium", "spectrum", "attractors" or "extinction".
+        tile: Points in one task. It changes no number.
+        workers: Threads to use; all cores by default. It changes no number.
+        scheduler: The address of a Dask scheduler to run on.
+        engine: "numba" (compiled), or "numpy" (the slow, plain definition).
+        progress: True shows a bar; a function receives the share done.
+        **options: For the analysis: `count` (spectrum; 1 by default), `starts` and `box`
+            (attractors), `horizon` and `runs` (extinction).
+
+    Returns:
+        A Dataset with each number as `[y, x]`, or `[x]`, and a `status` for each point. A point
+        without an answer holds NaN.
+
+    Example:
+        >>> grid = mp.sweep(mp.load("figure-4.14"), ("f.migration.mu", [0.8, 0.9]))
+        >>> grid["period"].values.tolist(), round(float(grid["transverse"][0]), 3)
+        ([2, 2], 0.557)
     """
     axes = make_axes(scenario, x, y)
-    plan = checked_plan(scenario, axes, analysis, options)
+    plan, declared = checked_plan(scenario, axes, analysis, options), SWEEPS[analysis]
     columns = over_grid(scenario, axes, plan, engine, workers, scheduler, tile)
-    variables = {name: ((*axes, *_INNER.get(name, ())), column) for name, column in columns.items()}
-    coords: dict[str, Any] = {name: axis.coordinate(name) for name, axis in axes.items()}
-    used = {dimension for dimensions, _ in variables.values() for dimension in dimensions}
-    named = {"group": list(scenario.groups), "component": list(scenario.components)}
-    coords |= {name: labels for name, labels in named.items() if name in used}
-    details = {name: axis.path for name, axis in axes.items()} | {
-        name: str(v) for name, v in options.items()
+    variables = {
+        name: ((*axes, *declared.inner.get(name, ())), column) for name, column in columns.items()
     }
-    return dataset(
-        scenario,
-        analysis,
-        variables,
-        coords,
-        _notices(scenario, axes, columns, analysis),
-        **details,
-    )
+    coords: dict[str, Any] = {name: axis.coordinate(name) for name, axis in axes.items()}
+    for name, labels in (("group", scenario.groups), ("component", scenario.components)):
+        if any(name in dimensions for dimensions, _ in variables.values()):
+            coords[name] = list(labels)
+    notices = wiring_of(scenario).notices() + point_notices(columns)
+    if not declared.noisy and any(axis.of_noise for axis in axes.values()):
+        notices.append(
+            tr("Noise has no effect on this analysis; only simulate and extinction use it.")
+        )
+    details = {name: axis.path for name, axis in axes.items()}
+    details |= {name: str(value) for name, value in options.items()}
+    return dataset(scenario, analysis, variables, coords, notices, **details)

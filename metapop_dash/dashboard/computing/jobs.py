@@ -53,9 +53,9 @@ class Job:
 
     def unwanted(self) -> bool:
         # For good, so that a tab which comes back cannot join a job that is stopping.
-        self.dropped |= (
-            time.monotonic() - max(list(self.watchers.values()), default=-1e9) > PATIENCE_SECONDS
-        )
+        now = time.monotonic()
+        if all(now - heard > PATIENCE_SECONDS for heard in list(self.watchers.values())):
+            self.dropped = True
         return self.dropped
 
     def brings(self, keys: set[str]) -> bool:

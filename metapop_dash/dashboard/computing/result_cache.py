@@ -97,7 +97,8 @@ class ResultCache:
         with self._alone(f"{lasting}/{key}"):
             if (result := self.known(key, lasting)) is None:
                 result = request.run(engine=engine, **running)
-                self._remember(key, result)
+                # The disk first, so that a result which anyone has seen outlives the server.
                 if lasting and isinstance(result, xr.Dataset):
                     self._disk.set(key, npz_bytes(result, compress=False))
+                self._remember(key, result)
         return result

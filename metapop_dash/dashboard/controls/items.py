@@ -41,13 +41,9 @@ class Field:
             return {"switch": {"checked": self.value}}
         if self.parameter is None:
             return {"choice" if self.choices is not None else "box": {"value": self.value}}
-        text = (
-            ""
-            if self.value is None
-            else str(self.value)
-            if self.parameter.whole
-            else decimal(self.value, ".15g")
-        )
+        text = ""
+        if self.value is not None:
+            text = str(self.value) if self.parameter.whole else decimal(self.value, ".15g")
         box = {"box": {"value": text}}
         return box if self.kind == "box" else box | {"slider": _slider(self.parameter, self.value)}
 
@@ -129,13 +125,10 @@ Item = Field | Button | Text | Row | Section | Table | Badge
 def fields_in(items: Sequence[Item]) -> list[Field]:
     found: list[Field] = []
     for item in items:
-        found += (
-            [item]
-            if isinstance(item, Field)
-            else fields_in(item.items)
-            if isinstance(item, Row | Section)
-            else []
-        )
+        if isinstance(item, Field):
+            found.append(item)
+        elif isinstance(item, Row | Section):
+            found += fields_in(item.items)
     return found
 
 

@@ -119,11 +119,9 @@ def widget(item: Item, colour: str = "") -> Any:
         case Table():
             return _table(item)
         case Section():
-            dot = [html.Span(className="dot", style={"background": item.colour})] * bool(
-                item.colour
-            )
+            dot = html.Span(className="dot", style={"background": item.colour})
             inside = [
-                html.Summary([*dot, item.title]),
+                html.Summary([dot, item.title] if item.colour else item.title),
                 html.Div([widget(each, item.colour) for each in item.items], className="inside"),
             ]
             return html.Details(inside, open=item.open, **attributes(data_section=item.name))

@@ -156,12 +156,10 @@ class _Builder:
                 choices=_choices("wrap", "reflect", "absorb"),
             )
         if isinstance(network, Matrix | Landscape):
-            yield Row(
-                [
-                    Button("import", tr("Load another network…")),
-                    *[Button("regroup", tr("Make one group"))] * (len(self.scenario.groups) > 1),
-                ]
-            )
+            buttons = [Button("import", tr("Load another network…"))]
+            if len(self.scenario.groups) > 1:
+                buttons.append(Button("regroup", tr("Make one group")))
+            yield Row(buttons)
         if self.scenario.sites > 1:
             yield Text(_MIGRATION, "math")
 
@@ -200,13 +198,10 @@ class _Builder:
             )
         yield from self.sliders("groups", name, "local")
         if declared and declared.lists:
-            yield Row(
-                [
-                    Button("classes", tr("Add a class"), "1"),
-                    *[Button("classes", tr("Remove the last class"), "-1")]
-                    * (len(local.texts) > 1),
-                ]
-            )
+            buttons = [Button("classes", tr("Add a class"), "1")]
+            if len(local.texts) > 1:
+                buttons.append(Button("classes", tr("Remove the last class"), "-1"))
+            yield Row(buttons)
 
     def migration(self, name: str, group: Group) -> Iterator[Item]:
         migration = group.migration

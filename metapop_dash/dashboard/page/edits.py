@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...analysis.methods.starts import started_at
-from ...analysis.questions.network import adopt_clusters
+from ...analysis.questions.connectivity import adopt_clusters
 from ...catalog import gallery
 from ...errors import InputError
 from ...language import tr

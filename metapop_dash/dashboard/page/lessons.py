@@ -46,7 +46,7 @@ def card(state: State) -> list[Item]:
         ),
         "heading",
     )
-    moves = [Button("step", tr("Back"), "-1")] * (place.step > 0)
+    moves = [Button("step", tr("Back"), "-1")] if place.step else []
     if place.answer is None:
         answers = [Button("answer", phrase(text), str(i)) for i, text in enumerate(spec["choices"])]
         asked: list[Item] = [

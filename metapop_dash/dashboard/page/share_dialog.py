@@ -49,7 +49,12 @@ def body(address: str | None) -> list[Any]:
     parts = urlsplit(address)
     embedded = parts._replace(query="&".join(filter(None, (parts.query, "embed=1")))).geturl()
     frame = f'<iframe src="{markup.escape(embedded)}" title="Metapop Dash" width="100%" height="640"></iframe>'
-    local = parts.hostname in ("127.0.0.1", "localhost", "::1")
+    warnings = []
+    if parts.hostname in ("127.0.0.1", "localhost", "::1"):
+        only_here = tr(
+            "This address works only on this computer. For a class, serve with --host 0.0.0.0 and open the page by this computer's network address."
+        )
+        warnings.append(html.P(only_here, className="notice"))
     return [
         html.Div(
             [
@@ -68,15 +73,7 @@ def body(address: str | None) -> list[Any]:
             ],
             className="row",
         ),
-        *[
-            html.P(
-                tr(
-                    "This address works only on this computer. For a class, serve with --host 0.0.0.0 and open the page by this computer's network address."
-                ),
-                className="notice",
-            )
-        ]
-        * local,
+        *warnings,
         _qr_code(address),
         dmc.TextInput(
             value=frame, readOnly=True, size="xs", label=tr("To embed it in a course page")

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from ...analysis.machinery.request import Request, digest
 from ...analysis.machinery.results import Result, notices_of
 from ...analysis.questions.attractors import attractors
-from ...analysis.questions.lyapunov import Lyapunov, lyapunov
+from ...analysis.questions.lyapunov import Lyapunov
 from ...engine import kernel_cache
 from ...errors import InputError, LimitError
 from ...figures.for_page import plotly_figure
@@ -25,7 +25,7 @@ from ..controls.sidebar import scenario_controls
 from ..state import links
 from ..state.state import State
 from ..views import VIEWS, planned, tabs_for, with_usable_view
-from ..views.lyapunov import banner
+from ..views.lyapunov import banner, verdict_request
 from . import edits, lessons
 from .navigation import play_choice
 
@@ -173,7 +173,7 @@ class Turn:
         self._region("lesson", lessons.card(state))
         reply |= {
             "view": state.view,
-            "tabs": [(name, tr(VIEWS[name][0])) for name in tabs_for(state)],
+            "tabs": [(name, tr(VIEWS[name].label)) for name in tabs_for(state)],
             "asking": asking,
             "title": state.scenario.title or "",
             "clickable": bool(page.ranges),
@@ -181,8 +181,7 @@ class Turn:
         wanted = (
             {}
             if asking
-            else ({"verdict": [Request(lyapunov, state.scenario)]} if exploring else {})
-            | plan.wanted
+            else ({"verdict": [verdict_request(state.scenario)]} if exploring else {}) | plan.wanted
         )
         gathered = self.backend.gather(
             message.tab, self.user, wanted, bool(message.edits), message.paused

@@ -118,8 +118,9 @@ def with_local(
                 {key: _resized(value, components) for key, value in _rates(group).items()}
             )
     if isinstance(network := scenario.network, TwoScale):
-        for key in ("short_range", "settle")[: 1 + network.settles_by_component]:
-            data["network"][key] = _resized(data["network"][key], components)
+        data["network"]["short_range"] = _resized(data["network"]["short_range"], components)
+        if network.settles_by_component:
+            data["network"]["settle"] = _resized(data["network"]["settle"], components)
     return _built(data)
 
 

@@ -1,55 +1,38 @@
-"""The views, in the order of their tabs."""
+"""The views. Those of an analysis are the `VIEWS` of the file that has its name."""
 
-from collections.abc import Callable
+from importlib import import_module
+from importlib.util import find_spec
 
+from ...analysis.declarations import ANALYSES
 from ...language import mark
-from ...model.networks import Lattice
 from ..state.state import State
-from . import (
-    attractors,
-    bifurcation,
-    connectivity,
-    convergence,
-    equilibrium,
-    extinction,
-    gallery,
-    simulate,
-    spectrum,
-    sweep,
-    verify,
-)
-from .base import Page, Plan
+from .base import Page, Plan, View
+from .gallery import figure_gallery
+from .verify import verification
 
-TABS: dict[str, tuple[str, Callable[[Page], Plan]]] = {
-    "dynamics": (mark("Space and time"), simulate.space_and_time),
-    "lattice": (mark("Lattice"), simulate.lattice),
-    "network": (mark("Network"), connectivity.network),
-    "bifurcation": (mark("Bifurcation"), bifurcation.bifurcation),
-    "map": (mark("Lyapunov map"), sweep.lyapunov_map),
-    "compare": (mark("Compare"), sweep.compare),
-    "equilibrium": (mark("Equilibrium"), equilibrium.equilibrium),
-    "spectrum": (mark("Whole network"), spectrum.whole_network),
-    "attractors": (mark("Attractors"), attractors.attractors),
-    "convergence": (mark("Convergence"), convergence.convergence),
-    "extinction": (mark("Extinction"), extinction.extinction),
-}
+
+def _views_of(analysis: str) -> dict[str, View]:
+    name = f"{__name__}.{analysis}"
+    return getattr(import_module(name), "VIEWS", {}) if find_spec(name) else {}
+
+
+# Links hold these keys, so none may ever change.
+TABS = {key: view for analysis in ANALYSES for key, view in _views_of(analysis).items()}
 VIEWS = TABS | {
-    "gallery": (mark("Gallery"), gallery.figure_gallery),
-    "verify": (mark("Verify"), verify.verify),
+    "gallery": View(mark("Gallery"), figure_gallery),
+    "verify": View(mark("Verify"), verification),
 }
 
 
 def tabs_for(state: State) -> list[str]:
-    return [
-        name for name in TABS if name != "lattice" or isinstance(state.scenario.network, Lattice)
-    ]
+    return [key for key, view in TABS.items() if view.applies(state.scenario)]
 
 
 def with_usable_view(state: State) -> State:
-    usable = state.view in tabs_for(state) or state.view in VIEWS.keys() - TABS.keys()
+    usable = state.view in VIEWS and VIEWS[state.view].applies(state.scenario)
     return state if usable else state.but(view="dynamics")
 
 
 def planned(state: State) -> tuple[Page, Plan]:
     page = Page(state)
-    return page, VIEWS[state.view][1](page)
+    return page, VIEWS[state.view].plan(page)

@@ -1,20 +1,22 @@
 """The attractors that other starts reach, and their basins."""
 
 import json
-from dataclasses import replace
 from typing import Any
 
 from ...analysis.machinery.request import Request
-from ...analysis.methods.starts import STARTS, start_box
-from ...analysis.questions.attractors import Attractors, basins
+from ...analysis.methods.starts import start_box
+from ...analysis.options import STARTS
+from ...analysis.questions.attractors import Attractors
 from ...analysis.questions.attractors import attractors as analysis
-from ...figures import evidence, words
+from ...analysis.questions.basins import basins
+from ...figures import words
+from ...figures.analyses.basins import basin_map
 from ...figures.chart import Chart
 from ...figures.labels import component_names
 from ...language import decimal, mark, tr
 from ...model.parameter import free_parameter
 from ..controls.items import Badge, Button, Item, Table, Text
-from .base import Drawing, Page, Plan, Range, Results, panel_for, ready, sharpening
+from .base import Drawing, Page, Plan, Range, Results, View, panel_for, ready, sharpening
 
 _BOX = mark("The search draws its starts evenly from this range.")
 
@@ -43,7 +45,7 @@ def _box(page: Page) -> list[list[float]] | None:
 def _listing(found: Attractors) -> Table:
     rows: list[list[str | Item]] = [
         [
-            evidence.outcome_name(each.status, each.regime, each.period),
+            words.outcome_name(each.status, each.regime, each.period),
             f"{decimal(100 * each.share, '.1f')}%",
             words.with_error(each.transverse, each.transverse_error, ".4f"),
             words.with_error(each.parallel, each.parallel_error, ".4f"),
@@ -67,9 +69,7 @@ def attractors(page: Page) -> Plan:
         page.axis(name, starts, lambda target: target.keys[2:] == ("start",))
     count = page.resolution() if len(page.ranges) > 1 else 512
     options = {
-        "starts": page.number(
-            replace(STARTS, meaning=mark("How many seeded starts to try.")), tr("Starts")
-        ),
+        "starts": page.number(STARTS, tr("Starts")),
         "box": _box(page),
     }
     # A start of exactly 0 stays extinct, and would draw a stripe along the edge.
@@ -79,18 +79,20 @@ def attractors(page: Page) -> Plan:
     }
 
     def draw(results: Results) -> Drawing:
-        def basin_map(result: Any) -> Any:
-            return page.marked(evidence.basin_map(scenario, result))
+        def marked_basins(result: Any) -> Any:
+            return page.marked(basin_map(scenario, result))
 
         found = results.get("attractors")
-        remarks: list[Item] = (
-            [_listing(found)]
-            if ready(found)
-            else [Text(str(found), "remark")] * (found is not None)
-        )
+        remarks: list[Item] = []
+        if found is not None:
+            remarks.append(_listing(found) if ready(found) else Text(str(found), "remark"))
         return Drawing(
             Chart.grid(
-                [panel_for(results.get("basins"), tr("Basins: where each start ends"), basin_map)]
+                [
+                    panel_for(
+                        results.get("basins"), tr("Basins: where each start ends"), marked_basins
+                    )
+                ]
             ),
             remarks,
         )
@@ -102,3 +104,6 @@ def attractors(page: Page) -> Plan:
         },
         draw,
     )
+
+
+VIEWS = {"attractors": View(mark("Attractors"), attractors)}

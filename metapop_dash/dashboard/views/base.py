@@ -128,10 +128,10 @@ class Page:
                 or target.group not in (None, *early)
             ):
                 continue
-            whole_list = [target] * (
-                isinstance(target.held, tuple) and target.keys[2:3] == ("migration",)
-            )
-            for each in whole_list + entries(scenario, target):
+            singles = entries(scenario, target)
+            if isinstance(target.held, tuple) and target.keys[2:3] == ("migration",):
+                singles.insert(0, target)
+            for each in singles:
                 if each.group is not None and len(scenario.groups) > 1:
                     shared.setdefault(each.shared_path, []).append(each)
                 if not (is_tied(self.state, each) and len(scenario.groups) > 1):
@@ -160,6 +160,9 @@ class Page:
         """The first path for all groups at once, if they have the same value there."""
         shared = [path.partition(".")[2] for path in paths[:1]]
         return [path for path in shared if path in self.numbers and self.standing(path) is not None]
+
+    def growth_first(self) -> list[str]:
+        return self.all_groups(self.paths("local")) + self.paths("local")
 
     def usual_paths(self) -> list[str]:
         """Migration first, then growth, then the start."""
@@ -228,6 +231,15 @@ class Page:
         self.items.append(Button(key, label))
 
 
+@dataclass(frozen=True)
+class View:
+    """`applies` says whether a scenario has this view at all."""
+
+    label: str
+    plan: Callable[[Page], Plan]
+    applies: Callable[[Scenario], bool] = lambda scenario: True
+
+
 def sharpening(
     function: Callable[..., Any],
     scenario: Scenario,
@@ -238,11 +250,7 @@ def sharpening(
 ) -> list[Request]:
     """The same request at rising resolutions. The previews add at most a tenth to a map's work."""
     step = 4 if len(ranges) > 1 else 8
-    counts = (
-        [count]
-        if count <= coarsest
-        else [coarsest, *[count // step] * (count // step > coarsest), count]
-    )
+    counts = sorted({min(count, coarsest), max(count // step, min(count, coarsest)), count})
     spans = ({name: own.span(scenario, n) for name, own in ranges.items()} for n in counts)
     return [Request.over(function, scenario, **axes, **options) for axes in spans]
 

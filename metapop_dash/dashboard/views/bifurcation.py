@@ -2,24 +2,20 @@
 
 from ...analysis.machinery.cost import densities
 from ...analysis.questions.bifurcation import bifurcation as analysis
+from ...figures.analyses.bifurcation import diagram
+from ...figures.analyses.lyapunov import number_panels
 from ...figures.chart import Chart
-from ...figures.standard import number_panels
-from ...figures.sweeps import diagram
-from ...language import tr
+from ...language import mark, tr
 from ...model.synchrony import can_synchronize
 from ...model.wiring import wiring_of
-from .base import Drawing, Page, Plan, Results, ready, sharpening, without_result
+from .base import Drawing, Page, Plan, Results, View, ready, sharpening, without_result
 
 _MOST_NUMBERS = 1_500_000
 
 
-def growth_first(page: Page) -> list[str]:
-    return page.all_groups(page.paths("local")) + page.paths("local")
-
-
 def bifurcation(page: Page) -> Plan:
     scenario, component = page.scenario, page.component()
-    page.axis("x", growth_first(page))
+    page.axis("x", page.growth_first())
     modes = {
         "fixed": tr("Fixed start"),
         "many": tr("Many starts"),
@@ -70,3 +66,6 @@ def bifurcation(page: Page) -> Plan:
         )
 
     return Plan({"bifurcation": stages}, draw)
+
+
+VIEWS = {"bifurcation": View(mark("Bifurcation"), bifurcation)}

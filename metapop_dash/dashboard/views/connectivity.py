@@ -1,14 +1,15 @@
 """The network, its clusters, and the migration law."""
 
 from ...analysis.machinery.request import Request
-from ...analysis.questions.network import clusters, connectivity
-from ...figures import networks
+from ...analysis.questions.connectivity import clusters, connectivity
+from ...figures.analyses import connectivity as figures
 from ...figures.chart import Chart
-from ...language import tr
+from ...figures.words import some
+from ...language import mark, tr
 from ...model.wiring import wiring_of
 from ...scenarios.scenario import Scenario
 from ..controls.items import Button, Item, Row, Text
-from .base import Drawing, Page, Plan, Results, ready
+from .base import Drawing, Page, Plan, Results, View, ready
 from .simulate import shown_run
 
 
@@ -25,22 +26,17 @@ def cluster_remarks(scenario: Scenario, found: list[list[int]]) -> list[Item]:
                 "remark",
             )
         ]
-    listed = " ".join(
-        "{"
-        + ", ".join(wiring_of(scenario).site_name(s - 1) for s in sites[:8])
-        + ", …" * (len(sites) > 8)
-        + "}"
-        for sites in together[:4]
-    )
+    names = [[wiring_of(scenario).site_name(site - 1) for site in sites] for sites in together[:4]]
+    listed = " ".join("{" + some(own, 8) + "}" for own in names)
     about = tr(
         "The groups split into {count} clusters that can stay in step, such as {sites}.",
         count=len(found),
         sites=listed,
     )
-    offer = [Button("adopt", tr("Use these clusters as groups"))] * (
-        scenario.network.kind != "two_scale"
-    )
-    return [Row([Text(about, "remark"), *offer])]
+    items: list[Item] = [Text(about, "remark")]
+    if scenario.network.kind != "two_scale":
+        items.append(Button("adopt", tr("Use these clusters as groups")))
+    return [Row(items)]
 
 
 def network(page: Page) -> Plan:
@@ -59,9 +55,9 @@ def network(page: Page) -> Plan:
         found, run = results.get("clusters"), results.get("simulate")
         density = run["density"].values[-1, :, component] if ready(run) else None
         panels = [
-            networks.connectivity(scenario, component),
-            networks.picture(scenario, found if ready(found) else None, density, component),
-            networks.laws(scenario, component),
+            figures.connectivity(scenario, component),
+            figures.picture(scenario, found if ready(found) else None, density, component),
+            figures.laws(scenario, component),
         ]
         remarks = cluster_remarks(scenario, found) if ready(found) else []
         problems = [
@@ -74,3 +70,6 @@ def network(page: Page) -> Plan:
         return Drawing(Chart(panels, rows, [3, 2]), [*remarks, *problems])
 
     return Plan(wanted, draw, saved={"connectivity": Request(connectivity, scenario)})
+
+
+VIEWS = {"network": View(mark("Network"), network)}

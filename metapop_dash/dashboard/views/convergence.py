@@ -2,11 +2,12 @@
 
 from ...analysis.machinery.request import Request
 from ...analysis.questions.convergence import convergence as analysis
-from ...analysis.questions.convergence import departure
-from ...figures import evidence
+from ...analysis.questions.departure import departure
+from ...figures.analyses.convergence import running_estimate
+from ...figures.analyses.departure import distance_panel
 from ...figures.chart import Chart
-from ...language import tr
-from .base import Drawing, Page, Plan, Results, panel_for
+from ...language import mark, tr
+from .base import Drawing, Page, Plan, Results, View, panel_for
 from .simulate import shown_run
 
 
@@ -18,12 +19,12 @@ def convergence(page: Page) -> Plan:
         estimate = panel_for(
             results.get("convergence"),
             tr("Running estimate, with two standard errors"),
-            evidence.running_estimate,
+            running_estimate,
         )
         distance = panel_for(
             results.get("departure"),
             tr("Distance of the whole network from its clusters"),
-            evidence.departure,
+            distance_panel,
         )
         return Drawing(Chart.grid([estimate, distance], columns=1))
 
@@ -34,3 +35,6 @@ def convergence(page: Page) -> Plan:
         "simulate": shown_run(scenario),
     }
     return Plan({slot: [request] for slot, request in wanted.items()}, draw)
+
+
+VIEWS = {"convergence": View(mark("Convergence"), convergence)}

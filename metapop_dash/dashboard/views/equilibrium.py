@@ -5,18 +5,18 @@ from typing import Any
 from ...analysis.machinery.request import Request
 from ...analysis.questions.equilibrium import equilibrium as analysis
 from ...analysis.questions.sweep import sweep
-from ...figures import equilibria, style, words
+from ...figures import style
+from ...figures.analyses import equilibrium as figures
 from ...figures.chart import Chart, Panel
-from ...language import tr
+from ...language import mark, tr
 from ..controls.items import Text
-from .base import Drawing, Page, Plan, Results, panel_for, ready, sharpening, without_result
-from .bifurcation import growth_first
+from .base import Drawing, Page, Plan, Results, View, panel_for, ready, sharpening, without_result
 from .pins import Pins
 
 
 def equilibrium(page: Page) -> Plan:
     scenario = page.scenario
-    page.axis("x", growth_first(page))
+    page.axis("x", page.growth_first())
     page.axis(
         "y", [path for path in page.numbers if path.endswith("migration.b")] + page.usual_paths()
     )
@@ -38,21 +38,26 @@ def equilibrium(page: Page) -> Plan:
             return without_result(found)
 
         def region(result: Any) -> Panel:
-            panel = equilibria.turing_region(scenario, result, chaos if ready(chaos) else None)
+            panel = figures.turing_region(scenario, result, chaos if ready(chaos) else None)
             panel.layers += [
-                equilibria.region_outline(other, style.pin_colour(i), name)
+                figures.region_outline(other, style.pin_colour(i), name)
                 for i, name, other in pins.results(results)
             ]
             return page.marked(panel)
 
         panels = [panel_for(results.get("region"), tr("Turing region"), region)]
-        said = words.equilibrium(found) + [str(chaos)] * (chaos is not None and not ready(chaos))
+        said = figures.in_words(found)
+        if chaos is not None and not ready(chaos):
+            said.append(str(chaos))
         remarks = [Text(" ".join(said), "remark"), *pins.remarks]
         if not found.modes:
             return Drawing(Chart.grid(panels), remarks)
-        panels += [equilibria.growth_by_mode(found), equilibria.unit_circle(found)]
-        if (plane := equilibria.slope_plane(found)).layers:
+        panels += [figures.growth_by_mode(found), figures.unit_circle(found)]
+        if (plane := figures.slope_plane(found)).layers:
             return Drawing(Chart([*panels, plane], [[0, 1], [3, 2]]), remarks)
         return Drawing(Chart(panels, [[0, 1], [0, 2]]), remarks)
 
     return Plan(wanted | pins.wanted, draw)
+
+
+VIEWS = {"equilibrium": View(mark("Equilibrium"), equilibrium)}

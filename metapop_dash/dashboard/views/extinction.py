@@ -3,14 +3,16 @@
 from typing import Any
 
 from ...analysis.machinery.request import Request
-from ...analysis.questions.extinction import HORIZON, RUNS
+from ...analysis.options import HORIZON, RUNS
 from ...analysis.questions.extinction import extinction as analysis
 from ...analysis.questions.sweep import sweep
-from ...figures import evidence, style, sweeps, words
+from ...figures.analyses import extinction as figures
+from ...figures.analyses.lyapunov import PARALLEL, TRANSVERSE
 from ...figures.chart import Chart, Panel
-from ...language import tr
+from ...figures.over_parameters import Quantity, curve_panel
+from ...language import mark, tr
 from ..controls.items import Button, Item, Row, Text
-from .base import Drawing, Page, Plan, Results, panel_for, ready, sharpening, without_result
+from .base import Drawing, Page, Plan, Results, View, panel_for, ready, sharpening, without_result
 
 
 def extinction(page: Page) -> Plan:
@@ -28,9 +30,9 @@ def extinction(page: Page) -> Plan:
         )
         wanted["sweep"] = sharpening(sweep, scenario, page.ranges, 200, 200)
 
-    def along(result: Any, quantity: str, colour: str) -> Panel:
-        return page.marked(
-            sweeps.curves(scenario, result, quantity, sweeps.number_lines(result, quantity, colour))
+    def along(result: Any, quantity: Quantity) -> Panel:
+        return panel_for(
+            result, tr(quantity.title), lambda r: page.marked(curve_panel(scenario, r, quantity))
         )
 
     def draw(results: Results) -> Drawing:
@@ -38,23 +40,17 @@ def extinction(page: Page) -> Plan:
         if not scenario.noise.threshold:
             offer = Row([Button("noisy", tr("Set a threshold of 0.01 and a little noise"))])
             return Drawing(without_result(found.reason if found else None).chart, [offer])
-        number = "transverse" if max(scenario.sizes) > 1 else "parallel"
         panels = [
-            panel_for(
-                results.get("risk"),
-                tr(sweeps.QUANTITIES["probability"]),
-                lambda r: along(r, "probability", style.UNSTABLE),
-            ),
-            panel_for(
-                results.get("sweep"),
-                tr(sweeps.QUANTITIES[number]),
-                lambda r: along(r, number, style.TRANSVERSE),
-            ),
-            panel_for(found, tr("Survival, with its 95% interval"), evidence.survival),
+            along(results.get("risk"), figures.RISK),
+            along(results.get("sweep"), TRANSVERSE if max(scenario.sizes) > 1 else PARALLEL),
+            panel_for(found, tr("Survival, with its 95% interval"), figures.survival),
         ]
         remarks: list[Item] = (
-            [Text(" ".join(words.extinction(found)), "remark")] if ready(found) else []
+            [Text(" ".join(figures.summary(found)), "remark")] if ready(found) else []
         )
         return Drawing(Chart(panels, [[0, 0, 0, 2, 2], [1, 1, 1, 2, 2]]), remarks)
 
     return Plan(wanted, draw)
+
+
+VIEWS = {"extinction": View(mark("Extinction"), extinction)}

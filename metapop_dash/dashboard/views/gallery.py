@@ -61,7 +61,7 @@ def figure_gallery(page: Page) -> Plan:
         entry.requests(page.resolution() if has_maps else gallery.FULL_RESOLUTION),
     )
     slots = [
-        [f"panel{i + 1}" + f"_{j + 1}" * (len(own) > 1) for j in range(len(own))]
+        [f"panel{i + 1}"] if len(own) == 1 else [f"panel{i + 1}_{j + 1}" for j in range(len(own))]
         for i, own in enumerate(fine)
     ]
     wanted = {

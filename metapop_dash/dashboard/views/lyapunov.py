@@ -5,12 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from ...analysis.machinery.request import Request
 from ...analysis.questions.attractors import Attractors
+from ...analysis.questions.lyapunov import lyapunov
 from ...errors import InputError, NoClustersError
-from ...figures import words
-from ...figures.evidence import outcome_name
+from ...figures.analyses import lyapunov as words
+from ...figures.words import outcome_name
 from ...language import decimal, tr
 from ...model.system import Noise
+from ...scenarios.scenario import Scenario
 
 
 @dataclass
@@ -69,3 +72,7 @@ def banner(result: Any, search: Any) -> Banner:
     if isinstance(search, Attractors) and (other := _other_attractor(search)):
         shown.offers.append((other, "view", "attractors"))
     return shown
+
+
+def verdict_request(scenario: Scenario) -> Request:
+    return Request(lyapunov, scenario)

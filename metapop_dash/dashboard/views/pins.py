@@ -48,7 +48,7 @@ def differences(scenario: Scenario, others: list[Scenario], ignored: list[str]) 
             and not {t.path, t.shared_path} & set(ignored)
         ):
             words.append(f"{path_label(scenario, t.path)} = {decimal(t.value, '.4g')}")
-    return ", ".join(words[:2]) + ", …" * (len(words) > 2)
+    return ", ".join(words if len(words) <= 2 else [*words[:2], "…"])
 
 
 class Pins:

@@ -6,14 +6,14 @@ from ...analysis.machinery.cost import densities
 from ...analysis.machinery.request import Request
 from ...analysis.questions.simulate import simulate
 from ...errors import InputError
+from ...figures.analyses import simulate as figures
 from ...figures.chart import Chart
-from ...figures.dynamics import default_sites, lattice_frame
-from ...figures.standard import simulation_chart
 from ...language import mark, tr
+from ...model.networks import Lattice
 from ...model.parameter import Parameter
 from ...scenarios.scenario import Scenario
 from ..state.reshape import read_sites
-from .base import Drawing, Page, Plan, Results, ready, without_result
+from .base import Drawing, Page, Plan, Results, View, ready, without_result
 
 _MOST_STEPS, _MOST_NUMBERS, _MOST_SERIES = 5000, 2_000_000, 8
 _WINDOW = Parameter(
@@ -47,7 +47,7 @@ def _frame(page: Page, request: Request, window: int) -> int:
 
 def space_and_time(page: Page) -> Plan:
     scenario, request = page.scenario, shown_run(page.scenario)
-    component, sites = page.component(), default_sites(scenario)
+    component, sites = page.component(), figures.default_sites(scenario)
     text = page.text(
         "sites",
         tr("Sites"),
@@ -64,7 +64,7 @@ def space_and_time(page: Page) -> Plan:
         if not ready(run):
             return without_result(run)
         return Drawing(
-            simulation_chart(scenario, run, component, slice(frame, frame + window), sites)
+            figures.space_and_time(scenario, run, component, slice(frame, frame + window), sites)
         )
 
     return Plan({"simulate": [request]}, draw)
@@ -80,6 +80,14 @@ def lattice(page: Page) -> Plan:
         run = results.get("simulate")
         if not ready(run):
             return without_result(run)
-        return Drawing(Chart.grid([lattice_frame(scenario, run, q, frame) for q in shown]))
+        return Drawing(Chart.grid([figures.lattice_frame(scenario, run, q, frame) for q in shown]))
 
     return Plan({"simulate": [request]}, draw)
+
+
+VIEWS = {
+    "dynamics": View(mark("Space and time"), space_and_time),
+    "lattice": View(
+        mark("Lattice"), lattice, lambda scenario: isinstance(scenario.network, Lattice)
+    ),
+}

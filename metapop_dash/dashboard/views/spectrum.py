@@ -1,14 +1,17 @@
 """What needs no clusters: the spectrum, and synchrony as it is measured."""
 
+from dataclasses import replace
+
 from ...analysis.machinery.cost import densities
 from ...analysis.machinery.request import Request
-from ...analysis.questions.simulate import correlations
+from ...analysis.options import COUNT
+from ...analysis.questions.correlations import correlations
 from ...analysis.questions.spectrum import spectrum
-from ...figures import dynamics, evidence
+from ...figures.analyses.correlations import correlation
+from ...figures.analyses.spectrum import exponents
 from ...figures.chart import Chart
 from ...language import mark, tr
-from ...model.parameter import Parameter
-from .base import Drawing, Page, Plan, Results, panel_for
+from .base import Drawing, Page, Plan, Results, View, panel_for
 from .simulate import shown_run
 
 
@@ -17,30 +20,21 @@ def whole_network(page: Page) -> Plan:
     size = densities(scenario, True)
     usual = min(size, 12 if size < 1000 else 3)
     count = page.number(
-        Parameter(
-            "count",
-            mark("How many of the largest exponents to compute."),
-            usual,
-            (1, size),
-            minimum=1,
-            maximum=size,
-            whole=True,
-        ),
-        tr("Exponents"),
+        replace(COUNT, initial=usual, slider=(1, size), maximum=size), tr("Exponents")
     )
 
     def draw(results: Results) -> Drawing:
-        exponents = panel_for(
+        ranked = panel_for(
             results.get("spectrum"),
             tr("Lyapunov spectrum of the whole network"),
-            evidence.exponents,
+            exponents,
         )
         measured = panel_for(
             results.get("correlations"),
             tr("Measured synchrony: correlation between sites"),
-            lambda r: dynamics.correlation(scenario, r, component),
+            lambda r: correlation(scenario, r, component),
         )
-        return Drawing(Chart.grid([exponents, measured]))
+        return Drawing(Chart.grid([ranked, measured]))
 
     return Plan(
         {
@@ -49,3 +43,6 @@ def whole_network(page: Page) -> Plan:
         },
         draw,
     )
+
+
+VIEWS = {"spectrum": View(mark("Whole network"), whole_network)}

@@ -1,42 +1,42 @@
 """A Lyapunov number over two parameters, and curves of it along one."""
 
 from ...analysis.questions.sweep import sweep
-from ...figures import style, sweeps
+from ...figures import over_parameters, style
+from ...figures.analyses.attractors import DISAGREE
+from ...figures.analyses.lyapunov import PARALLEL, QUANTITIES, TRANSVERSE
 from ...figures.chart import Chart
-from ...language import tr
+from ...figures.over_parameters import Quantity
+from ...language import mark, tr
 from ..controls.items import Text
-from .base import Drawing, Page, Plan, Results, ready, sharpening, without_result
+from .base import Drawing, Page, Plan, Results, View, ready, sharpening, without_result
 from .pins import Pins
 
 _CURVE_POINTS = 400
 
 
-def _quantity(page: Page, *names: str) -> str:
+def _quantity(page: Page, *offered: Quantity) -> Quantity:
     default = "transverse" if max(page.scenario.sizes) > 1 else "parallel"
-    return page.choice(
-        "quantity", tr("Show"), {name: tr(sweeps.QUANTITIES[name]) for name in names}, default
-    )
+    name = page.choice("quantity", tr("Show"), {q.name: tr(q.title) for q in offered}, default)
+    return next(quantity for quantity in offered if quantity.name == name)
 
 
 def lyapunov_map(page: Page) -> Plan:
-    quantity = _quantity(page, "transverse", "parallel", "period", "stability", "disagree")
+    quantity = _quantity(page, *QUANTITIES.values(), DISAGREE)
     for name in "xy":
         page.axis(name, page.usual_paths())
     count, scenario = page.resolution(), page.scenario
-    options = {"analysis": "attractors", "starts": 8} if quantity == "disagree" else {}
+    options = {"analysis": "attractors", "starts": 8} if quantity is DISAGREE else {}
     stages = sharpening(sweep, scenario, page.ranges, count, 16 if options else 32, **options)  # type: ignore[arg-type]
     pins = Pins(page, lambda pin: sharpening(sweep, pin, page.ranges, min(count, 128)))
 
     def draw(results: Results) -> Drawing:
         if not ready(result := results.get("sweep")):
             return without_result(result)
-        panel, edge = (
-            sweeps.map_panel(scenario, result, quantity),
-            "parallel" if quantity == "parallel" else "transverse",
-        )
+        panel = over_parameters.map_panel(scenario, result, quantity)
+        edge = "parallel" if quantity is PARALLEL else "transverse"
         for index, name, other in pins.results(results):
             panel.layers.append(
-                sweeps.outline(other, other[edge].values, 1, style.pin_colour(index), name)
+                over_parameters.outline(other, other[edge].values, 1, style.pin_colour(index), name)
             )
         return Drawing(Chart.grid([page.marked(panel)]), pins.remarks)
 
@@ -44,7 +44,7 @@ def lyapunov_map(page: Page) -> Plan:
 
 
 def compare(page: Page) -> Plan:
-    quantity, scenario = _quantity(page, "transverse", "parallel"), page.scenario
+    quantity, scenario = _quantity(page, TRANSVERSE, PARALLEL), page.scenario
     page.axis("x", page.usual_paths())
     pins = Pins(page, lambda pin: sharpening(sweep, pin, page.ranges, _CURVE_POINTS, _CURVE_POINTS))
     hint = Text(
@@ -57,18 +57,14 @@ def compare(page: Page) -> Plan:
         lines = [
             line
             for i, name, other in pins.results(results)
-            for line in sweeps.number_lines(other, quantity, style.pin_colour(i), name)
+            for line in over_parameters.number_lines(
+                other, quantity.name, style.pin_colour(i), name
+            )
         ]
-        lines += sweeps.number_lines(
-            result, quantity, style.TRANSVERSE, pins.present if pins.names else ""
+        lines += over_parameters.number_lines(
+            result, quantity.name, style.TRANSVERSE, pins.present if pins.names else ""
         )
-        panel = sweeps.curves(scenario, result, quantity, lines)
-        if (
-            quantity == "transverse"
-            and max(scenario.sizes) == 1
-            and result["transverse"].isnull().all()
-        ):
-            panel.note = sweeps.no_transverse_direction()
+        panel = over_parameters.curves(scenario, result, quantity, lines)
         return Drawing(Chart.grid([page.marked(panel)]), pins.remarks if pins.names else [hint])
 
     return Plan(
@@ -78,3 +74,6 @@ def compare(page: Page) -> Plan:
         },
         draw,
     )
+
+
+VIEWS = {"map": View(mark("Lyapunov map"), lyapunov_map), "compare": View(mark("Compare"), compare)}

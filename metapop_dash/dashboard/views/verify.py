@@ -24,7 +24,7 @@ def _row(check: Check) -> list[str | Item]:
     ]
 
 
-def verify(page: Page) -> Plan:
+def verification(page: Page) -> Plan:
     def draw(results: Results) -> Drawing:
         if not ready(found := results.get("verify")):
             return without_result(found)

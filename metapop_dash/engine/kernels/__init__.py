@@ -1,42 +1,48 @@
 """The compiled twins of the numpy engine's three operations.
 
 They are the same for every model: equations arrive as addresses of machine code, and networks as
-sparse rows. Points are the innermost loop, a cache-sized block of `lanes` at a time. There is no
-fast-math, so vector and scalar loops round alike and NaN survives.
-
-A `model` is (calls, phases, parameter rows, mixers):
-
-- calls[c] is (address, address with Jacobian, first site, sites, first parameter row).
-- Phase 0 is growth and phase 1 + m feeds mixer m. Its calls are phases[k]:phases[k + 1].
-- Mixer m, one for each stage and component, is (firsts, pools, bounds, columns, shares): sparse
-  rows firsts[m] onward, its pools before its sites, each with an even number of entries. Pools
-  are stored after the sites in `flow`.
+sparse rows (`kernel_tables`). Points are the innermost loop, a cache-sized block of `lanes` at a
+time. There is no fast-math, so vector and scalar loops round alike and NaN survives.
 """
 
 from typing import Any
 
 from numba import types
 
+from ..kernel_tables import Calls, Mixers, Model, TangentTables
 from .orbit import advance, recur
 from .vectors import carry
 
 
-def _array(kind: Any, dimensions: int) -> Any:
-    return types.Array(kind, dimensions, "C")
+def _floats(dimensions: int) -> Any:
+    return types.Array(types.float64, dimensions, "C")
 
 
-_INTS, _TABLE, _STATE = _array(types.int64, 1), _array(types.int64, 2), _array(types.float64, 3)
-_MIXERS = types.Tuple((_INTS, _INTS, _INTS, _array(types.uint32, 1), _array(types.float64, 1)))
-_TANGENT = types.Tuple((_INTS, _INTS, _MIXERS, types.int64))
-_COMMON = (
-    types.Tuple((_TABLE, _INTS, _TABLE, _MIXERS)),
-    types.int64,
-    _array(types.float64, 2),
-    _STATE,
-    _INTS,
+def _named(kind: Any, **fields: Any) -> Any:
+    return types.BaseTuple.from_types([fields[name] for name in kind._fields], kind)
+
+
+_INTS = types.Array(types.int64, 1, "C")
+_MIXERS = _named(
+    Mixers,
+    first_row=_INTS,
+    pools=_INTS,
+    most_pools=types.int64,
+    bounds=_INTS,
+    columns=types.Array(types.uint32, 1, "C"),
+    shares=_floats(1),
 )
-SIGNATURES = {
-    advance: types.void(*_COMMON, _STATE, types.float64, _array(types.float64, 4)),
+_MODEL = _named(
+    Model,
+    calls=_named(Calls, **dict.fromkeys(Calls._fields, _INTS)),
+    value_rows=types.Array(types.int64, 2, "C"),
+    mixers=_MIXERS,
+)
+_TANGENT = _named(TangentTables, source=_INTS, bounds=_INTS, mixers=_MIXERS)
+# The model, the most lanes in a block, the values, the state, and each point's steps.
+_COMMON = (_MODEL, types.int64, _floats(2), _floats(3), _INTS)
+SIGNATURES: dict[Any, Any] = {
+    advance: types.void(*_COMMON, _floats(3), types.float64, _floats(4)),
     recur: types.void(*_COMMON, types.float64, _INTS),
-    carry: types.void(*_COMMON, _TANGENT, _array(types.float64, 4), types.boolean, _STATE),
+    carry: types.void(*_COMMON, _TANGENT, _floats(4), types.boolean, _floats(3)),
 }

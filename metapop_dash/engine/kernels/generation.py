@@ -4,43 +4,46 @@ from typing import Any
 
 import numpy as np
 
+from ..kernel_tables import Calls, Mixers, Model
 from .primitives import Array, allocating, call, helper, inlined
+
+_FLOAT_BYTES = 8
 
 
 @inlined
 def _run_phase(
-    model: Any,
+    calls: Calls,
     phase: int,
-    slopes: int,
+    slopes: bool,
     source: Array,
     parameters: Array,
     target: Array,
     jacobian: Array,
 ) -> None:
-    calls, phases = model[0], model[1]
     lanes = parameters.shape[2]
     stride = parameters.shape[1] * lanes
-    for c in range(phases[phase], phases[phase + 1]):
-        skip = 8 * calls[c, 2] * lanes
+    for c in range(calls.phases[phase], calls.phases[phase + 1]):
+        skip = _FLOAT_BYTES * calls.first_site[c] * lanes
+        earlier_parameters = _FLOAT_BYTES * stride * calls.first_parameter[c]
         call(
-            calls[c, slopes],
+            calls.address_with_jacobian[c] if slopes else calls.address[c],
             np.int64(source.ctypes.data) + skip,
-            np.int64(parameters.ctypes.data) + skip + 8 * stride * calls[c, 4],
+            np.int64(parameters.ctypes.data) + skip + earlier_parameters,
             np.int64(target.ctypes.data) + skip,
             np.int64(jacobian.ctypes.data) + skip,
             stride,
-            calls[c, 3] * lanes,
+            calls.sites[c] * lanes,
         )
 
 
 @inlined
-def _mix_one(mixers: Any, m: int, y: Array, flow: Array) -> None:
+def _mix_one(mixers: Mixers, m: int, y: Array, flow: Array) -> None:
     """`mix` for one point, with the same order of additions and no loop over lanes."""
-    firsts, pools, bounds, columns, shares = mixers
-    for row in range(pools[m] + len(y)):
-        site = row - pools[m]
+    bounds, columns, shares = mixers.bounds, mixers.columns, mixers.shares
+    for row in range(mixers.pools[m] + len(y)):
+        site = row - mixers.pools[m]
         total = y[site] - flow[site] if site >= 0 else 0.0
-        for e in range(bounds[firsts[m] + row], bounds[firsts[m] + row + 1], 2):
+        for e in range(bounds[mixers.first_row[m] + row], bounds[mixers.first_row[m] + row + 1], 2):
             total += shares[e] * flow[columns[e]] + shares[e + 1] * flow[columns[e + 1]]
         if site >= 0:
             y[site] = total
@@ -49,15 +52,15 @@ def _mix_one(mixers: Any, m: int, y: Array, flow: Array) -> None:
 
 
 @inlined
-def mix(mixers: Any, m: int, y: Array, flow: Array) -> None:
+def mix(mixers: Mixers, m: int, y: Array, flow: Array) -> None:
     """y ← y − flow + C·flow."""
-    firsts, pools, bounds, columns, shares = mixers
+    bounds, columns, shares = mixers.bounds, mixers.columns, mixers.shares
     sites, lanes = y.shape
-    row = firsts[m]
+    row = mixers.first_row[m]
     if lanes == 1:
         _mix_one(mixers, m, y[:, 0], flow[:, 0])
         return
-    for pool in range(sites, sites + pools[m]):
+    for pool in range(sites, sites + mixers.pools[m]):
         for lane in range(lanes):
             flow[pool, lane] = 0.0
         for e in range(bounds[row], bounds[row + 1], 2):
@@ -78,16 +81,16 @@ def mix(mixers: Any, m: int, y: Array, flow: Array) -> None:
 
 @helper
 def step(
-    model: Any, slopes: int, x: Array, parameters: Array, flow: Array, jacobian: Array
+    model: Model, slopes: bool, x: Array, parameters: Array, flow: Array, jacobian: Array
 ) -> None:
     """With `slopes`, `jacobian` gets Df row by row and then φ′ for each mixer."""
     components = x.shape[0]
-    _run_phase(model, 0, slopes, x, parameters, x, jacobian)
+    _run_phase(model.calls, 0, slopes, x, parameters, x, jacobian)
     q = 0
-    for m in range(len(model[1]) - 2):
-        slope = jacobian[slopes * (components * components + m)]
-        _run_phase(model, m + 1, slopes, x[q], parameters, flow, slope)
-        mix(model[3], m, x[q], flow)
+    for m in range(len(model.mixers.pools)):
+        slope = jacobian[components * components + m if slopes else 0]
+        _run_phase(model.calls, m + 1, slopes, x[q], parameters, flow, slope)
+        mix(model.mixers, m, x[q], flow)
         q = q + 1 if q + 1 < components else 0
 
 
@@ -102,12 +105,14 @@ def copy_lanes(source: Array, offset: int, target: Array, place: int, lanes: int
 
 
 @allocating
-def load_block(model: Any, values: Array, state: Array, steps: Array, first: int, most: int) -> Any:
+def load_block(
+    model: Model, values: Array, state: Array, steps: Array, first: int, most: int
+) -> Any:
     """The next block of points that share a number of steps."""
     lanes = 1
     while lanes < most and first + lanes < len(steps) and steps[first + lanes] == steps[first]:
         lanes += 1
-    rows, (components, sites) = model[2], state.shape[:2]
+    rows, (components, sites) = model.value_rows, state.shape[:2]
     x, parameters = np.empty((components, sites, lanes)), np.empty((len(rows), sites, lanes))
     copy_lanes(state, first, x, 0, lanes)
     for k in range(len(rows)):
@@ -115,4 +120,4 @@ def load_block(model: Any, values: Array, state: Array, steps: Array, first: int
             row = values[rows[k, i], first:]
             for lane in range(lanes):
                 parameters[k, i, lane] = row[lane]
-    return lanes, x, parameters, np.empty((sites + model[3][1][-1], lanes))
+    return lanes, x, parameters, np.empty((sites + model.mixers.most_pools, lanes))

@@ -1,16 +1,15 @@
 """The kernels that follow an orbit."""
 
-from typing import Any
-
 import numpy as np
 
 from ..interface import NEGLIGIBLE_DENSITY, NEGLIGIBLE_SHARE
+from ..kernel_tables import Model
 from .generation import copy_lanes, load_block, step
-from .primitives import ZERO, Array, inlined
+from .primitives import NO, ZERO, Array, inlined
 
 
 def advance(
-    model: Any,
+    model: Model,
     most: int,
     values: Array,
     state: Array,
@@ -23,7 +22,7 @@ def advance(
     while first < len(steps):
         lanes, x, parameters, flow = load_block(model, values, state, steps, first, most)
         for t in range(steps[first]):
-            step(model, ZERO, x, parameters, flow, x)
+            step(model, NO, x, parameters, flow, x)
             if len(shocks):
                 _strike(x, shocks[t], first, threshold)
             if len(record):
@@ -43,7 +42,7 @@ def _strike(x: Array, factors: Array, first: int, threshold: float) -> None:
 
 
 def recur(
-    model: Any,
+    model: Model,
     most: int,
     values: Array,
     state: Array,
@@ -55,11 +54,8 @@ def recur(
     while first < len(steps):
         lanes, x, parameters, flow = load_block(model, values, state, steps, first, most)
         rows = x.shape[0] * x.shape[1]
-        now, origin, peak = (
-            x.reshape((rows, lanes)),
-            np.empty((rows, lanes)),
-            np.empty((rows, lanes)),
-        )
+        now = x.reshape((rows, lanes))
+        origin, peak = np.empty((rows, lanes)), np.empty((rows, lanes))
         floor, misses, found = np.empty(lanes), np.empty(lanes, np.int64), period[first:]
         for lane in range(lanes):
             floor[lane], misses[lane] = NEGLIGIBLE_DENSITY, 0
@@ -67,7 +63,7 @@ def recur(
                 origin[i, lane], peak[i, lane] = now[i, lane], abs(now[i, lane])
                 floor[lane] = max(floor[lane], NEGLIGIBLE_SHARE * peak[i, lane])
         for t in range(1, steps[first] + 1):
-            step(model, ZERO, x, parameters, flow, x)
+            step(model, NO, x, parameters, flow, x)
             for i in range(rows):
                 for lane in range(lanes):
                     size, reached = abs(origin[i, lane]), abs(now[i, lane])
@@ -77,7 +73,8 @@ def recur(
                     misses[lane] += not (close | ((highest <= floor[lane]) & (reached <= size)))
             waiting = 0
             for lane in range(lanes):
-                found[lane] += t * ((misses[lane] == 0) & (found[lane] == 0))
+                returned = (misses[lane] == 0) & (found[lane] == 0)
+                found[lane] = t if returned else found[lane]
                 waiting += found[lane] == 0
                 misses[lane] = 0
             if not waiting:

@@ -13,7 +13,8 @@ from ..formula_compiler import SIGNATURE
 Array = Any
 # A literal argument would make numba compile its callee once more.
 ZERO: Any = np.int64(0)
-ONE: Any = np.int64(1)
+NO: Any = np.False_
+YES: Any = np.True_
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 

@@ -1,20 +1,20 @@
 """The kernel that carries tangent vectors along an orbit."""
 
 import math
-from typing import Any
 
 import numpy as np
 
+from ..kernel_tables import Model, TangentTables
 from .generation import copy_lanes, load_block, mix, step
-from .primitives import ONE, ZERO, Array, bits_of, from_bits, inlined
+from .primitives import YES, ZERO, Array, bits_of, from_bits, inlined
 
 _EXPONENT_BITS = 0x7FF0000000000000
 
 
 @inlined
-def _push(tangent: Any, jacobian: Array, v: Array, scratch: Array, flow: Array) -> None:
+def _push(tangent: TangentTables, jacobian: Array, v: Array, scratch: Array, flow: Array) -> None:
     """One generation of a vector [component, tangent site, lane]."""
-    source, _, mixers, centred = tangent
+    source, mixers = tangent.source, tangent.mixers
     components, sites, lanes = v.shape
     for i in range(sites):
         s = source[i]
@@ -28,7 +28,7 @@ def _push(tangent: Any, jacobian: Array, v: Array, scratch: Array, flow: Array) 
                 for lane in range(lanes):
                     v[q, i, lane] += jacobian[q * components + r, s, lane] * scratch[r, lane]
     moving = len(jacobian) - components * components
-    for m in range(moving + centred * components):
+    for m in range(len(mixers.pools)):
         y = v[m % components]
         for i in range(sites):
             if m < moving:
@@ -102,32 +102,31 @@ def _remove_earlier(vectors: Array, k: int, overlap: Array) -> None:
 
 
 def carry(
-    model: Any,
+    model: Model,
     most: int,
     values: Array,
     state: Array,
     steps: Array,
-    tangent: Any,
+    tangent: TangentTables,
     vectors: Array,
     orthogonal: bool,
     logs: Array,
 ) -> None:
     count, components, sites = vectors.shape[:3]
-    bounds, first = tangent[1], 0
+    bounds, first = tangent.bounds, 0
     while first < len(steps):
         lanes, x, parameters, flow = load_block(model, values, state, steps, first, most)
-        jacobian = np.zeros((components * components + len(model[1]) - 2, x.shape[1], lanes))
-        v, moved = (
-            np.empty((count, components, sites, lanes)),
-            np.empty((sites + tangent[2][1][-1], lanes)),
-        )
+        slopes = components * components + len(model.mixers.pools)
+        jacobian = np.zeros((slopes, x.shape[1], lanes))
+        v = np.empty((count, components, sites, lanes))
+        moved = np.empty((sites + tangent.mixers.most_pools, lanes))
         shape = (count, len(bounds) - 1, lanes)
         grown, twos = np.zeros(shape), np.zeros(shape, np.int64)
         scratch, factor = np.empty((components, lanes)), np.empty(lanes)
         for k in range(count):
             copy_lanes(vectors[k], first, v[k], ZERO, lanes)
         for left in range(steps[first], 0, -1):
-            step(model, ONE, x, parameters, flow, jacobian)
+            step(model, YES, x, parameters, flow, jacobian)
             for k in range(count):
                 _push(tangent, jacobian, v[k], scratch, moved)
                 if orthogonal:

@@ -1,62 +1,27 @@
 """Panels of a simulation."""
 
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 import xarray as xr
 
-from ..arrays import Floats
-from ..language import tr
-from ..model.networks import Lattice, TwoScale
-from ..model.wiring import wiring_of
-from ..scenarios.scenario import Scenario
-from .chart import Axis, Dots, Heat, Line, Panel, Rule, Scale
-from .labels import density_label
-from .style import BLUE_RED, group_colour, sequential, span
+from ...arrays import Floats
+from ...language import tr
+from ...model.networks import Lattice
+from ...model.wiring import wiring_of
+from ...scenarios.scenario import Scenario
+from ..chart import Axis, Chart, Dots, Heat, Line, Panel, Rule
+from ..labels import density_label
+from ..site_axis import site_axis
+from ..style import group_colour, sequential, span
 
-_MOST_RULES = 24
+_MOST_GRIDS = 4
 
 
 def default_sites(scenario: Scenario) -> list[int]:
     """One site of each of the first groups, or two sites of a lone group."""
     firsts = np.unique(wiring_of(scenario).group_of, return_index=True)[1] + 1
     return firsts[:4].tolist() if len(firsts) > 1 else [1, 2][: scenario.sites]
-
-
-def site_axis(scenario: Scenario, by_copy: bool = False) -> tuple[np.ndarray, Axis, list[float]]:
-    """The sites in the order that they are drawn, the axis, and the boundaries between blocks."""
-    group_of, names, sites = wiring_of(scenario).group_of, list(scenario.groups), scenario.sites
-    if by_copy and isinstance(scenario.network, TwoScale):
-        order = np.arange(sites).reshape(len(names), -1).T.ravel()
-        edges = np.arange(len(names), sites, len(names)) + 0.5
-        ticks: dict[float, str] | None = {
-            i + 1.0: f"{i // len(names) + 1} · {names[i % len(names)]}"
-            for i in range(0, sites, -(-sites // 20))
-        }
-        return (
-            order,
-            Axis(tr("copy · site"), (0.5, sites + 0.5), ticks=ticks),
-            edges.tolist() if len(edges) <= _MOST_RULES else [],
-        )
-    edges = np.flatnonzero(np.diff(group_of)) + 1.5
-    ticks = None
-    if len(edges) == len(names) - 1 and 0 < len(edges) < 8:
-        ends = [0.5, *edges, sites + 0.5]
-        ticks = {
-            (a + b) / 2: f"{names[group_of[int(a)]][:12]}: "
-            + (f"{a + 0.5:.0f}–{b - 0.5:.0f}" if b - a > 1 else f"{b - 0.5:.0f}")
-            for a, b in pairwise(ends)
-        }
-    if (labels := scenario.network.site_labels) and sites <= 12:
-        ticks = {i + 1.0: label[:12] for i, label in enumerate(labels)}
-    elif ticks is None and sites < 8:
-        ticks = {float(i): str(i) for i in range(1, sites + 1)}
-    return (
-        np.arange(sites),
-        Axis(tr("site"), (0.5, sites + 0.5), ticks=ticks),
-        edges.tolist() if len(edges) <= _MOST_RULES else [],
-    )
 
 
 def _time_axis(time: Floats) -> Axis:
@@ -169,14 +134,26 @@ def lattice_frame(scenario: Scenario, run: xr.Dataset, component: int, frame: in
     )
 
 
-def correlation(scenario: Scenario, result: xr.Dataset, component: int) -> Panel:
-    matrix, (_, axis, _) = result["correlation"].values[component], site_axis(scenario)
-    title = tr("Measured synchrony: correlation between sites")
-    if np.isnan(matrix).all():
-        return Panel(title, note=tr("The densities do not vary, so they have no correlation."))
-    stride = -(-len(matrix) // 500)
-    numbers = np.arange(1.0, len(matrix) + 1)[::stride]
-    heat = Heat(
-        numbers, numbers, matrix[::stride, ::stride], Scale(tr("correlation"), BLUE_RED, -1, 1)
-    )
-    return Panel(title, axis, replace(axis, range=(scenario.sites + 0.5, 0.5)), [heat], square=True)
+def space_and_time(
+    scenario: Scenario,
+    run: xr.Dataset,
+    component: int = 0,
+    window: slice = slice(-30, None),
+    sites: list[int] | None = None,
+) -> Chart:
+    sites = sites or default_sites(scenario)
+    panels = [
+        spacetime(scenario, run, component, window),
+        series(scenario, run, component, window, sites),
+        portrait(scenario, run, component, sites),
+    ]
+    return Chart(panels, [[0, 0, 0], [1, 1, 2]])
+
+
+def chart(scenario: Scenario, result: xr.Dataset) -> Chart:
+    """A lattice is drawn as its grid, since site against time would hide its patterns."""
+    grid = scenario.network
+    if not isinstance(grid, Lattice) or min(grid.rows, grid.columns) == 1:
+        return space_and_time(scenario, result)
+    shown = range(min(_MOST_GRIDS, len(scenario.components)))
+    return Chart.grid([lattice_frame(scenario, result, component, -1) for component in shown])

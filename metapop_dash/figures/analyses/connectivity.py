@@ -4,20 +4,21 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import xarray as xr
 from scipy import sparse
 
-from ..analysis.methods.laws import fraction
-from ..analysis.methods.starts import start_box
-from ..arrays import Floats, Ints
-from ..language import tr
-from ..model.links import Links, membership
-from ..model.networks import Landscape, Lattice, TwoScale
-from ..model.wiring import wiring_of
-from ..scenarios.scenario import Scenario
-from .chart import Axis, Dots, Heat, Layer, Line, Panel, Scale
-from .dynamics import site_axis
-from .labels import density_label
-from .style import VIRIDIS, group_colour, sequential, span
+from ...analysis.methods.laws import fraction
+from ...analysis.methods.starts import start_box
+from ...arrays import Floats, Ints
+from ...language import tr
+from ...model.links import Links, membership
+from ...model.networks import Landscape, Lattice, TwoScale
+from ...model.wiring import wiring_of
+from ...scenarios.scenario import Scenario
+from ..chart import Axis, Chart, Dots, Heat, Layer, Line, Panel, Scale
+from ..labels import density_label
+from ..site_axis import site_axis
+from ..style import VIRIDIS, group_colour, sequential, span
 
 _MOST_CELLS, _MOST_DRAWN_LINKS, _MOST_DENSE = 250, 1500, 400
 
@@ -191,3 +192,7 @@ def laws(scenario: Scenario, component: int) -> Panel:
         for i, name in enumerate(names)
     ]
     return law_panel([replace(line, dashed=bool(i % 2)) for i, line in enumerate(lines)])
+
+
+def chart(scenario: Scenario, result: xr.Dataset) -> Chart:
+    return Chart.grid([connectivity(scenario, 0)])

@@ -3,16 +3,29 @@
 import numpy as np
 import xarray as xr
 
-from ..analysis.questions.equilibrium import Equilibrium, ModeGrowth
-from ..language import tr
-from ..scenarios.scenario import Scenario
-from . import style
-from .chart import Axis, Dots, Heat, Layer, Line, Panel, Rule, Scale
-from .sweeps import outline, over_plane
+from ...analysis.questions.equilibrium import Equilibrium, ModeGrowth
+from ...language import decimal, mark, tr
+from ...scenarios.scenario import Scenario
+from .. import style
+from ..chart import Axis, Chart, Dots, Heat, Layer, Line, Panel, Rule, Scale
+from ..over_parameters import Quantity, outline, over_plane, swept_chart
+from ..words import with_error
 
 # Below this, a whole-network exponent cannot be told from 0 in a run of the usual length.
 CHAOS_EXPONENT = 0.02
 _TURING, _CHAOS = "#f4a582", "#67001f"
+_RADII = (
+    Quantity(
+        "transverse_radius", mark("Transverse radius of the equilibrium"), mark("radius"), level=1
+    ),
+    Quantity(
+        "parallel_radius",
+        mark("Parallel radius of the equilibrium"),
+        mark("radius"),
+        level=1,
+        colour=style.PARALLEL,
+    ),
+)
 
 
 def _families(result: Equilibrium) -> list[tuple[str, str, list[ModeGrowth]]]:
@@ -64,10 +77,10 @@ def unit_circle(result: Equilibrium) -> Panel:
 
 
 def _region_scale(chaos: bool = False) -> Scale:
-    names = [tr("unstable"), tr("stable"), tr("Turing"), tr("Turing chaos")]
-    return style.categories(
-        names[: 3 + chaos], [style.NEUTRAL, "#d1e5f0", _TURING, _CHAOS][: 3 + chaos]
-    )
+    colours = {tr("unstable"): style.NEUTRAL, tr("stable"): "#d1e5f0", tr("Turing"): _TURING}
+    if chaos:
+        colours[tr("Turing chaos")] = _CHAOS
+    return style.categories(list(colours), list(colours.values()))
 
 
 def turing_bounds(growth: np.ndarray, B: float) -> tuple[np.ndarray, np.ndarray]:
@@ -98,7 +111,8 @@ def slope_plane(result: Equilibrium, mark_point: bool = True) -> Panel:
         Line(edge, np.clip(bound, -2 * tall, 2 * tall), "#111111", width=1.2)
         for bound in turing_bounds(edge, result.B)
     ]
-    layers += [Dots([growth], [leaving], "#111111", size=11)] * mark_point
+    if mark_point:
+        layers.append(Dots([growth], [leaving], "#111111", size=11))
     return Panel(title, Axis("f′", (-wide, wide)), Axis("φ′", (-tall, tall)), layers)
 
 
@@ -127,3 +141,68 @@ def region_outline(region: xr.Dataset, colour: str, name: str, dashed: bool = Tr
         region["transverse_radius"].values - 1, 1 - region["parallel_radius"].values
     )
     return outline(region, margin, 0, colour, name, dashed)
+
+
+def _theorem(result: Equilibrium) -> list[str]:
+    if result.R0 is None:
+        return []
+    if result.H is None:
+        return [
+            tr(
+                "R₀ = {R0} is not above 1, so the population cannot persist.",
+                R0=decimal(result.R0, ".4g"),
+            )
+        ]
+    applies = {1: tr("Theorem 1 applies: stable."), 2: tr("Theorem 2 applies: unstable.")}.get(
+        result.theorem or 0
+    )
+    return [
+        f"R₀ = {decimal(result.R0, '.4g')}; H = {decimal(result.H, '.4g')}. {applies or tr('Neither theorem applies.')}"
+    ]
+
+
+def in_words(result: Equilibrium) -> list[str]:
+    if result.status == "failed":
+        return [tr("No equilibrium was found.")]
+    if result.stable is None:
+        return result.notices[-1:]
+    if result.turing:
+        answer = tr(
+            "Turing instability: the equilibrium is stable with the sites in step, and migration breaks it."
+        )
+    elif result.status == "empty":
+        answer = tr("Only the empty equilibrium was found. The numbers describe it.")
+    else:
+        answer = (
+            tr("The equilibrium is stable.")
+            if result.stable
+            else tr("The equilibrium is not stable, and not by Turing's mechanism.")
+        )
+    radii = tr(
+        "Parallel radius {parallel}; transverse radius {transverse}.",
+        parallel=with_error(result.parallel_radius, 0),
+        transverse=with_error(result.transverse_radius, 0),
+    )
+    way = (
+        tr("The dominant mode is monotone.")
+        if result.approach == "monotone"
+        else tr("The dominant mode oscillates.")
+    )
+    return [answer, radii, way, *_theorem(result)]
+
+
+def summary(result: Equilibrium) -> list[str]:
+    states = [f"{name}: {np.round(own, 8).tolist()}" for name, own in (result.state or {}).items()]
+    return in_words(result) + states
+
+
+def chart(scenario: Scenario, result: Equilibrium) -> Chart:
+    if not result.modes:
+        return Chart.grid([Panel("", note=result.notices[-1])])
+    return Chart.grid([growth_by_mode(result), unit_circle(result)], columns=1)
+
+
+def swept(scenario: Scenario, result: xr.Dataset) -> Chart:
+    if "y" in result.dims:
+        return Chart.grid([turing_region(scenario, result)])
+    return swept_chart(scenario, result, *_RADII)

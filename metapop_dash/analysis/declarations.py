@@ -1,0 +1,125 @@
+"""The analyses. Each is declared here once.
+
+Its command, its flags, the checks on its arguments and its place in sweeps follow from the
+declaration. Its code, its figure and its view are files of the same name in `analysis/questions`,
+`figures/analyses` and `dashboard/views`. They are imported at first use, so that the command can
+list its flags without loading numpy.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from types import ModuleType
+
+from .options import (
+    BOX,
+    COUNT,
+    ENGINE,
+    HORIZON,
+    KEEP,
+    MODES,
+    RUNS,
+    SCHEDULER,
+    STARTS,
+    WORKERS,
+    Option,
+    X,
+    Y,
+    counted,
+)
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """How an analysis runs at each point of a grid. Its question's `plan` takes the `options`.
+
+    `inner` gives the further dimensions of a column that holds several numbers a point.
+    """
+
+    options: tuple[Option, ...] = ()
+    inner: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    noisy: bool = False
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """A `parallel` one also takes workers and a scheduler. One with no `summary` has no command."""
+
+    summary: str
+    options: tuple[Option, ...] = ()
+    parallel: bool = False
+    sweep: Sweep | None = None
+
+    @property
+    def running(self) -> tuple[Option, ...]:
+        """The options that say how to compute, and not what."""
+        return (WORKERS, SCHEDULER, ENGINE) if self.parallel else (ENGINE,)
+
+
+_COUNT = counted(COUNT, "K", "only the largest K exponents")
+_STARTS = counted(STARTS, "N", "how many seeded starts", limit="points")
+_HORIZON = counted(HORIZON, "T", "generations in each run (default: 100)", limit="steps")
+_RISK = (_HORIZON, counted(RUNS, "N", "independent runs (default: 1000)", limit="points"))
+
+# In the order of the page's tabs.
+ANALYSES = {
+    "simulate": Analysis("the whole network through time"),
+    "connectivity": Analysis(""),
+    "lyapunov": Analysis("are the clusters stable? L⊥, L∥ and the period", sweep=Sweep()),
+    "bifurcation": Analysis(
+        "long-run densities along a parameter",
+        (
+            X,
+            Option("network", "switch", "the whole network, not the synchronous orbit"),
+            Option(
+                "mode",
+                "text",
+                "a fixed start (default), many starts, or continuation",
+                choices=MODES,
+            ),
+            _STARTS,
+            BOX,
+            counted(KEEP, "N", "generations kept at each point (default: run.steps)"),
+            Option("numbers", "switch", "also L⊥ and L∥ of the orbits shown"),
+        ),
+        parallel=True,
+    ),
+    "sweep": Analysis("an analysis over one or two parameters", (X, Y), parallel=True),
+    "equilibrium": Analysis(
+        "the fixed point and its Turing stability",
+        sweep=Sweep(inner={"state": ("group", "component")}),
+    ),
+    "spectrum": Analysis(
+        "Lyapunov exponents of the whole network",
+        (_COUNT,),
+        sweep=Sweep((_COUNT,), {"exponents": ("rank",), "errors": ("rank",)}),
+    ),
+    "attractors": Analysis(
+        "the outcomes of many starts", (_STARTS, BOX), parallel=True, sweep=Sweep((_STARTS, BOX))
+    ),
+    "basins": Analysis("the outcome over one or two starting densities", (X, Y), parallel=True),
+    "convergence": Analysis("the running estimates of L⊥ and L∥"),
+    "departure": Analysis("the network's distance from its clusters after a kick"),
+    "correlations": Analysis("measured synchrony between sites"),
+    "extinction": Analysis(
+        "the risk of extinction under noise",
+        _RISK,
+        parallel=True,
+        sweep=Sweep(_RISK, {"by_component": ("component",)}, noisy=True),
+    ),
+}
+SWEEPS = {name: each.sweep for name, each in ANALYSES.items() if each.sweep is not None}
+
+
+def flags_of(name: str) -> list[Option]:
+    """An analysis's options; `sweep` also has those of every analysis that it can run."""
+    options = list(ANALYSES[name].options)
+    if name == "sweep":
+        about = "what to compute at each point (default: lyapunov)"
+        options.append(Option("analysis", "text", about, choices=tuple(SWEEPS)))
+        options += {each.name: each for sweep in SWEEPS.values() for each in sweep.options}.values()
+    return [*options, *ANALYSES[name].running]
+
+
+def question_named(name: str) -> ModuleType:
+    return import_module(f"{__package__}.questions.{name}")

@@ -1,0 +1,93 @@
+"""What happens before every question: its arguments and its size are checked, and it is followed."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+from functools import wraps
+from inspect import signature
+from typing import Any, ParamSpec, TypeVar
+
+from ... import limits
+from ...engine.supervision import counting_steps, supervised, supervisor
+from ...errors import InputError, brief
+from ...language import tr
+from ...model.validation import choice
+from ...progress import Progress, progress_bar
+from ...scenarios.scenario import Scenario
+from ..declarations import ANALYSES
+from ..options import Option
+from .cost import Cost
+
+Arguments = ParamSpec("Arguments")
+Answer = TypeVar("Answer")
+_inside_another: ContextVar[bool] = ContextVar("inside_another", default=False)
+
+
+def checked_options(declared: Iterable[Option], given: Mapping[str, Any]) -> dict[str, Any]:
+    checked = {}
+    for option in declared:
+        if option.name in given:
+            if option.choices:
+                choice(given[option.name], option.choices, option.name)
+            checked[option.name] = option.checked(given[option.name])
+    return checked
+
+
+@contextmanager
+def followed(name: str, progress: Progress, steps: float = 0) -> Iterator[None]:
+    """Report the share done, by tiles or else by `steps`, unless this serves another question."""
+    with ExitStack() as stack:
+        if _inside_another.get():
+            yield
+            return
+        stack.callback(_inside_another.reset, _inside_another.set(True))
+        if progress:
+            report = progress if callable(progress) else stack.enter_context(progress_bar(name))
+            stack.enter_context(supervised(progress=report))
+        if steps:
+            stack.enter_context(counting_steps(steps))
+        yield
+        supervisor().progress(1.0)
+
+
+def question(
+    cost: Callable[..., Cost] | None = None,
+) -> Callable[[Callable[Arguments, Answer]], Callable[Arguments, Answer]]:
+    """Makes a function keep the declaration of its name, and act on its `progress` argument.
+
+    `cost` takes the scenario and any of the declared options. A question over a grid gives
+    none, since the grid is checked once its axes are known.
+    """
+    cost_takes = set(signature(cost).parameters) if cost else set()
+
+    def decorate(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
+        name, shape = function.__name__, signature(function)
+
+        @wraps(function)
+        def admitted(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Answer:
+            call = shape.bind(*args, **kwargs)
+            changed = {
+                key: value
+                for key, value in call.arguments.items()
+                if value is not shape.parameters[key].default
+            }
+            call.apply_defaults()
+            if not isinstance(scenario := call.arguments["scenario"], Scenario):
+                reason = tr(
+                    "Must be a scenario, not {value}. Get one with metapop_dash.load.",
+                    value=brief(scenario),
+                )
+                raise InputError(reason, "scenario")
+            call.arguments.update(checked_options(ANALYSES[name].options, changed))
+            size = Cost(0, 0)
+            if cost:
+                size = cost(
+                    **{key: call.arguments[key] for key in cost_takes & set(call.arguments)}
+                )
+            limits.check(work=size.work, numbers=size.numbers)
+            with followed(name, call.arguments.get("progress", False), size.steps):
+                return function(*call.args, **call.kwargs)
+
+        return admitted
+
+    return decorate

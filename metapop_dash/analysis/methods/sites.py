@@ -1,0 +1,33 @@
+"""The sites of a result: their coordinates, and how far they are from their clusters."""
+
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...model.wiring import wiring_of
+from ...scenarios.scenario import Scenario
+
+
+def site_coordinates(scenario: Scenario, whole: bool = True) -> dict[str, Any]:
+    names, wiring = np.array(list(scenario.groups)), wiring_of(scenario)
+    groups = names[wiring.group_of] if whole else names
+    coords = {
+        "site": np.arange(1, len(groups) + 1),
+        "group": ("site", groups),
+        "component": list(scenario.components),
+    }
+    if whole and scenario.network.site_labels:
+        coords["label"] = ("site", list(scenario.network.site_labels))
+    return coords
+
+
+def distance_from_clusters(density: Floats, group_of: Ints) -> Floats:
+    """The root mean square departure of sites [time, site, component] from their group's mean."""
+    total = np.zeros(len(density))
+    for group in range(group_of.max() + 1):
+        own = density[:, group_of == group]
+        # Measured from one site first, so that equal sites give exactly 0.
+        own = own - own[:, :1]
+        total += ((own - own.mean(axis=1, keepdims=True)) ** 2).sum(axis=(1, 2))
+    return np.asarray(np.sqrt(total / density[0].size))

@@ -1,0 +1,63 @@
+"""The arguments that analyses take. Each is also a flag of the same name."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from .. import limits
+from ..language import mark
+from ..model.parameter import Parameter
+
+
+@dataclass(frozen=True)
+class Option:
+    """`kind` says how a flag's text is read. `limit` names the limit that a number is held to."""
+
+    name: str
+    kind: Literal["whole", "number", "axis", "box", "switch", "text"]
+    help: str
+    metavar: str | None = None
+    allowed: Parameter | None = None
+    choices: tuple[str, ...] | None = None
+    required: bool = False
+    limit: str | None = None
+
+    def checked(self, value: Any) -> Any:
+        if self.allowed is not None:
+            value = self.allowed.check(value, self.name)
+        if self.limit is not None:
+            limits.check(**{self.limit: value})
+        return value
+
+
+def counted(allowed: Parameter, metavar: str, help: str, limit: str | None = None) -> Option:
+    return Option(allowed.name, "whole", help, metavar, allowed, limit=limit)
+
+
+def _count(name: str, meaning: str, initial: int, slider: tuple[int, int]) -> Parameter:
+    return Parameter(name, meaning, initial, slider, minimum=1, whole=True)
+
+
+COUNT = _count("count", mark("How many of the largest exponents to compute."), 1, (1, 10))
+HORIZON = _count("horizon", mark("Generations that each run lasts."), 100, (5, 500))
+KEEP = _count("keep", "", 200, (1, 1000))
+RUNS = _count(
+    "runs", mark("Independent runs. Four times as many halve the interval."), 1000, (100, 10_000)
+)
+STARTS = _count("starts", mark("How many seeded starts to try."), 200, (1, 1000))
+MODES = ("fixed", "many", "up", "down", "both")
+
+X = Option(
+    "x", "axis", "N values of a parameter, both ends included", "PATH=LO:HI:N", required=True
+)
+Y = Option("y", "axis", "a second parameter", "PATH=LO:HI:N")
+BOX = Option(
+    "box",
+    "box",
+    "range of the starts; once, or once for each component; write --box=-1:1 for a negative end",
+    "LO:HI",
+)
+WORKERS = Option("workers", "whole", "threads (default: all cores)", "N")
+SCHEDULER = Option("scheduler", "text", "run on this Dask scheduler", "ADDRESS")
+ENGINE = Option(
+    "engine", "text", "compiled (default), or the slow plain definition", choices=("numba", "numpy")
+)

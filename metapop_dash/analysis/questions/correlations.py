@@ -1,0 +1,52 @@
+"""Synchrony as it is measured: the correlation between each pair of sites."""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from ...progress import Progress
+from ...scenarios.scenario import Scenario
+from ..machinery import cost
+from ..machinery.admission import question
+from ..machinery.cost import Cost
+from ..machinery.results import dataset, notices_of
+from ..methods.sites import site_coordinates
+from .simulate import run_cost, simulate
+
+
+def _cost(scenario: Scenario) -> Cost:
+    return replace(run_cost(scenario), numbers=scenario.sites * cost.densities(scenario, True))
+
+
+@question(_cost)
+def correlations(
+    scenario: Scenario, *, engine: str = "numba", progress: Progress = False
+) -> xr.Dataset:
+    """Pearson's correlation between each pair of sites, over the generations of `simulate`.
+
+    Args:
+        scenario: The system. Its groups need not be able to synchronize.
+        engine: "numba" (compiled), or "numpy" (the slow, plain definition).
+        progress: True shows a bar; a function receives the share done.
+
+    Returns:
+        A Dataset with `correlation[component, site, other]`; NaN for a site that is constant.
+
+    Example:
+        >>> found = mp.correlations(mp.load("figure-4.14"))
+        >>> round(found["correlation"].sel(site=1, other=2).item(), 6)
+        1.0
+    """
+    run = simulate(scenario, engine=engine)
+    series = run["density"].values.transpose(2, 1, 0)
+    with np.errstate(all="ignore"):
+        centred = series - series.mean(axis=-1, keepdims=True)
+        varies = np.ptp(series, axis=-1) > 1e-12 * np.abs(series).max(axis=-1)
+        unit = centred / np.linalg.norm(centred, axis=-1, keepdims=True)
+        unit[~varies] = np.nan
+        matrix = np.clip(unit @ unit.transpose(0, 2, 1), -1, 1)
+    coords = site_coordinates(scenario)
+    coords["other"] = coords["site"]
+    variables = {"correlation": (("component", "site", "other"), matrix)}
+    return dataset(scenario, "correlations", variables, coords, notices_of(run))

@@ -1,0 +1,53 @@
+"""What the kernels read: a model and a tangent system as flat arrays, each under its name."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Floats, Ints
+
+
+class Calls(NamedTuple):
+    """Call c runs one equation's machine code over neighbouring sites.
+
+    Phase 0 is growth, and phase 1 + m feeds mixer m. Its calls are phases[k]:phases[k + 1].
+    """
+
+    phases: Ints
+    address: Ints
+    address_with_jacobian: Ints
+    first_site: Ints
+    sites: Ints
+    first_parameter: Ints
+
+
+class Mixers(NamedTuple):
+    """Mixer m is one stage's matrix for one component, as sparse rows from first_row[m].
+
+    Its pools' rows come before its sites', and each has an even number of entries, which are
+    bounds[row]:bounds[row + 1]. In an array of flows the pools come after the sites.
+    """
+
+    first_row: Ints
+    pools: Ints
+    most_pools: int
+    bounds: Ints
+    columns: NDArray[np.uint32]
+    shares: Floats
+
+
+class Model(NamedTuple):
+    """Parameter k of site i is row value_rows[k, i] of a batch's values."""
+
+    calls: Calls
+    value_rows: Ints
+    mixers: Mixers
+
+
+class TangentTables(NamedTuple):
+    """A `Tangent`. Mixers beyond the model's own remove the group means."""
+
+    source: Ints
+    bounds: Ints
+    mixers: Mixers

@@ -1,0 +1,25 @@
+"""What a network file holds."""
+
+from ...analysis.questions.network import NetworkReport
+from ...language import tr
+from ...model.links import Links
+from ..chart import Axis, Chart
+from ..words import some
+from .connectivity import matrix_panel
+
+
+def summary(report: NetworkReport) -> list[str]:
+    together = [sites for sites in report.clusters if len(sites) > 1]
+    return [
+        f"{report.sites} sites, {report.links} links",
+        f"Labels: {some(report.labels)}",
+        f"Each source's shares add to between {min(report.outflow):.6g} and {max(report.outflow):.6g}.",
+        f"Sites that can stay in step: {some(list(map(str, together)))}"
+        if together
+        else "No two sites can stay exactly in step.",
+    ]
+
+
+def chart(report: NetworkReport) -> Chart:
+    axis = Axis(range=(0.5, report.sites + 0.5))
+    return Chart.grid([matrix_panel(Links.of(report.shares), axis, tr("Connectivity matrix"))])

@@ -1,0 +1,64 @@
+"""The Lyapunov spectrum of the whole network."""
+
+import numpy as np
+import xarray as xr
+
+from ...analysis.questions.spectrum import Spectrum
+from ...language import decimal, mark, tr
+from ...scenarios.scenario import Scenario
+from .. import style
+from ..chart import Axis, Chart, Line, Panel, Rule
+from ..over_parameters import Quantity, swept_chart
+from ..words import some, with_error
+
+LARGEST = Quantity(
+    "largest",
+    mark("Largest exponent of the whole network"),
+    mark("exponent"),
+    level=0,
+    range=(-0.5, 0.5),
+)
+
+
+def exponents(result: Spectrum) -> Panel:
+    title, values = tr("Lyapunov spectrum of the whole network"), np.array(result.exponents)
+    if result.dimension is not None:
+        title += f", D = {decimal(result.dimension, '.2f')}"
+    if not np.isfinite(values).any():
+        return Panel(
+            title,
+            note=tr("The orbit diverged.")
+            if result.status in ("diverged", "underflow")
+            else tr("Every exponent is −∞: the orbit is superstable."),
+        )
+    reach, ranks = 2 * np.array(result.errors), np.arange(1, len(values) + 1)
+    line = Line(
+        ranks,
+        values,
+        style.PARALLEL,
+        dots=len(values) <= 100,
+        band=(values - reach, values + reach),
+    )
+    ticks = {float(rank): str(rank) for rank in ranks} if len(ranks) < 8 else None
+    return Panel(
+        title,
+        Axis(tr("rank"), (0.5, len(ranks) + 0.5), ticks=ticks),
+        Axis(tr("exponent"), style.span(np.append(values, 0), 0.08)),
+        [Rule(y=0), line],
+    )
+
+
+def summary(result: Spectrum) -> list[str]:
+    pairs = zip(result.exponents, result.errors, strict=True)
+    return [
+        f"Exponents: {some([with_error(*pair, '.6f') for pair in pairs])}",
+        f"Kaplan–Yorke dimension: {with_error(result.dimension, 0)}",
+    ]
+
+
+def chart(scenario: Scenario, result: Spectrum) -> Chart:
+    return Chart.grid([exponents(result)])
+
+
+def swept(scenario: Scenario, result: xr.Dataset) -> Chart:
+    return swept_chart(scenario, result, LARGEST)

@@ -1,0 +1,43 @@
+"""A panel with nothing to draw says why."""
+
+import numpy as np
+import xarray as xr
+
+from ..analysis.machinery.results import Result, notices_of
+from ..language import mark, tr
+from ..scenarios.scenario import Scenario
+from .chart import Dots, Heat, Layer, Line, Panel, Picture
+from .words import no_transverse_direction
+
+_CAUSES = {
+    "diverged": mark("The orbit diverged."),
+    "underflow": mark("A density fell below the smallest number that a computer holds."),
+    "failed": mark("No equilibrium was found."),
+    "extinct": mark("The population is extinct."),
+}
+
+
+def _shows_something(layer: Layer) -> bool:
+    match layer:
+        case Heat():
+            return bool(np.isfinite(layer.z).any())
+        case Line() | Dots():
+            return bool(np.isfinite(np.asarray(layer.y, float)).any())
+        case Picture():
+            return bool(layer.pixels[..., 3].any())
+    return False
+
+
+def _cause(scenario: Scenario, result: Result | xr.Dataset) -> str:
+    statuses = set(np.ravel(getattr(result, "status", [])).tolist())
+    if statuses and statuses <= _CAUSES.keys():
+        return " ".join(tr(text) for status, text in _CAUSES.items() if status in statuses)
+    if max(scenario.sizes) == 1:
+        return no_transverse_direction()
+    return " ".join(notices_of(result)[-1:]) or tr("There is no finite number to draw.")
+
+
+def explained(panel: Panel, scenario: Scenario, result: Result | xr.Dataset) -> Panel:
+    if panel.note or any(map(_shows_something, panel.layers)):
+        return panel
+    return Panel(panel.title, note=_cause(scenario, result))

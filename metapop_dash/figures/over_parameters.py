@@ -1,0 +1,142 @@
+"""Panels over parameters: curves and maps."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+from contourpy import contour_generator
+
+from ..arrays import Floats
+from ..language import tr
+from ..scenarios.scenario import Scenario
+from . import style
+from .blanks import explained
+from .chart import Axis, Chart, Dots, Heat, Layer, Line, Panel, Rule, Scale
+from .labels import path_label
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A number of a sweep, and how it is drawn. `level` is where the answer changes.
+
+    `classes` gives a map's values and scale where they are not the column of this name.
+    """
+
+    name: str
+    title: str
+    symbol: str = ""
+    level: float | None = None
+    range: tuple[float, float] | None = None
+    colour: str = style.TRANSVERSE
+    classes: Callable[[xr.Dataset], tuple[np.ndarray, Scale]] | None = None
+
+    def coloured(self, result: xr.Dataset) -> tuple[np.ndarray, Scale]:
+        if self.classes:
+            return self.classes(result)
+        values, label = result[self.name].values, tr(self.symbol)
+        if self.level == 1:
+            return values, style.around_one(label)
+        colours = style.VIRIDIS if self.level is None else style.BLUE_RED
+        return values, Scale(label, colours, *(self.range or style.span(np.append(values, 0))))
+
+
+def cell_span(values: Floats) -> tuple[float, float]:
+    half = np.ptp(values) / (len(values) - 1) / 2 if np.ptp(values) else 0.5
+    return float(values.min() - half), float(values.max() + half)
+
+
+def parameter_axis(scenario: Scenario, result: xr.Dataset, name: str = "x") -> Axis:
+    path = result.attrs[name]
+    return Axis(path_label(scenario, path), cell_span(result[name].values), path=path)
+
+
+def number_lines(
+    result: xr.Dataset, quantity: str, colour: str, name: str = "", dashed: bool = False
+) -> list[Layer]:
+    """A number along x, with two standard errors around it; one line for each branch."""
+    x, values = result["x"].values, result[quantity].values
+    if values.ndim > 1 and values.shape[1] > 2:
+        return [Dots(np.repeat(x, values.shape[1]), values.ravel(), colour, name, 3)]
+    if values.ndim > 1 and values.shape[1] == 2:
+        return [
+            Line(x, values[:, i], colour, f"{name} {arrow}", bool(i), 1.5)
+            for i, arrow in enumerate("→←")
+        ]
+    values, band = values.ravel(), None
+    if f"{quantity}_error" in result:
+        reach = 2 * result[f"{quantity}_error"].values.ravel()
+        band = values - reach, values + reach
+    elif quantity == "probability":
+        band = result["interval_low"].values, result["interval_high"].values
+    return [Line(x, values, colour, name, dashed, 1.5, len(x) <= 30, band)]
+
+
+def curves(scenario: Scenario, result: xr.Dataset, quantity: Quantity, lines: list[Layer]) -> Panel:
+    """Lines along the x of `result`, with the level at which the answer changes."""
+    level = quantity.level
+    drawn = np.concatenate(
+        [[0, level or 0], *(np.ravel(line.y) for line in lines if isinstance(line, Line | Dots))]
+    )
+    if level == 1 and np.isfinite(drawn).sum() > 50:
+        # One spike must not flatten the crossings of 1.
+        drawn = np.minimum(drawn, max(2.5, 1.3 * np.quantile(drawn[np.isfinite(drawn)], 0.9)))
+    if level is None and quantity.range:
+        heights = style.span(np.array(quantity.range), 0.03)
+    else:
+        heights = style.span(drawn, 0.06)
+    rules = [] if level is None else [Rule(y=level)]
+    x, y = parameter_axis(scenario, result), Axis(tr(quantity.symbol), heights)
+    return explained(Panel(tr(quantity.title), x, y, [*rules, *lines]), scenario, result)
+
+
+def curve_panel(scenario: Scenario, result: xr.Dataset, quantity: Quantity) -> Panel:
+    return curves(scenario, result, quantity, number_lines(result, quantity.name, quantity.colour))
+
+
+def outline(
+    result: xr.Dataset,
+    values: np.ndarray,
+    level: float,
+    colour: str = "#111111",
+    name: str = "",
+    dashed: bool = False,
+) -> Line:
+    """The contour of a map at one level."""
+    points = None
+    if min(values.shape) > 1:
+        field = np.ma.masked_invalid(np.clip(values.astype(float), level - 10, level + 10))
+        (points,) = contour_generator(
+            result["x"].values, result["y"].values, field, line_type="ChunkCombinedNan"
+        ).lines(level)[0]
+    x, y = np.asarray([[np.nan, np.nan]] if points is None else points).T
+    return Line(x, y, colour, name, dashed, 1.6 if name else 0.9)
+
+
+def over_plane(scenario: Scenario, result: xr.Dataset, title: str, layers: list[Layer]) -> Panel:
+    return Panel(
+        title, parameter_axis(scenario, result), parameter_axis(scenario, result, "y"), layers
+    )
+
+
+def map_panel(scenario: Scenario, result: xr.Dataset, quantity: Quantity) -> Panel:
+    z, scale = quantity.coloured(result)
+    readout = result["period"].values if quantity.name == "period" else None
+    heat = Heat(result["x"].values, result["y"].values, z, scale, values=readout)
+    layers: list[Layer] = [heat]
+    if (diverged := result["status"].values == "diverged").any():
+        flag = style.categories([tr("diverged")], ["#7f7f7f"])
+        layers.append(
+            replace(heat, z=np.where(diverged, 0, np.nan), scale=flag, bar=False, values=None)
+        )
+        layers.append(Dots([np.nan], [np.nan], flag.colours[0], flag.names[0], 10))
+    if quantity.level is not None:
+        layers.append(outline(result, z, quantity.level))
+    return explained(over_plane(scenario, result, tr(quantity.title), layers), scenario, result)
+
+
+def swept_chart(scenario: Scenario, result: xr.Dataset, *quantities: Quantity) -> Chart:
+    """A map of each quantity, or a curve of each where there is one axis."""
+    if "y" in result.dims:
+        return Chart.grid([map_panel(scenario, result, each) for each in quantities])
+    return Chart.grid([curve_panel(scenario, result, each) for each in quantities], columns=1)

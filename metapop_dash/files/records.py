@@ -1,0 +1,118 @@
+"""Results that are not arrays, as the Datasets that files hold, and back."""
+
+import json
+from dataclasses import fields, is_dataclass
+from types import UnionType
+from typing import Any, get_args, get_origin, get_type_hints
+
+import numpy as np
+import xarray as xr
+
+from ..analysis.declarations import question_named
+from ..analysis.machinery.results import (
+    RESULT_FORMAT,
+    Result,
+    analysis_of,
+    dataset,
+    notices_of,
+    scenario_of,
+)
+from ..analysis.questions.network import NetworkReport, describe
+
+Saveable = Result | xr.Dataset | NetworkReport
+_DIMENSIONS = {"errors": "rank", "exponents": "rank", "survival": "time"}
+
+
+def _column(values: list[Any]) -> np.ndarray:
+    if all(isinstance(value, int | float | None) for value in values):
+        return np.array([np.nan if value is None else value for value in values])
+    return np.array(
+        [
+            value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+            for value in values
+        ]
+    )
+
+
+def as_dataset(result: Saveable) -> xr.Dataset:
+    """Single numbers become 0-d variables, and lists and tables get a dimension."""
+    if isinstance(result, xr.Dataset):
+        return result
+    if isinstance(result, NetworkReport):
+        attrs = {
+            "format": RESULT_FORMAT,
+            "analysis": "network",
+            "version": result.version,
+            "notices": json.dumps(result.notices),
+        }
+        return xr.Dataset(
+            {"matrix": (("to", "from"), result.matrix)},
+            {"to": result.labels, "from": result.labels},
+            attrs,
+        )
+    variables: dict[str, Any] = {}
+    for name, value in result.to_dict().items():
+        if name in ("notices", "scenario", "version") or value == []:
+            continue
+        if not isinstance(value, list):
+            variables[name] = ((), _column([value])[0])
+        elif isinstance(value[0], dict):
+            variables |= {key: (name, _column([row[key] for row in value])) for key in value[0]}
+        else:
+            dimension = _DIMENSIONS.get(name, f"{name}_index")
+            variables[name] = (dimension, np.array(getattr(result, name), float))
+    return dataset(result.scenario, analysis_of(result), variables, {}, result.notices)
+
+
+def _value(stored: Any, kind: Any) -> Any:
+    """A stored value as the type of its field."""
+    options = get_args(kind) if isinstance(kind, UnionType) else (kind,)
+    if isinstance(stored, str) and (str not in options or stored == "null"):
+        stored = json.loads(stored)
+    if stored is None or (isinstance(stored, float) and np.isnan(stored)):
+        return None if type(None) in options else np.nan
+    if options[0] is complex and isinstance(stored, dict):
+        return complex(*(_value(stored[part], float) for part in ("real", "imag")))
+    if get_origin(options[0]) is list:
+        return [_value(item, get_args(options[0])[0]) for item in stored]
+    return options[0](stored) if options[0] in (int, bool) else stored
+
+
+def _field(data: xr.Dataset, name: str, kind: Any) -> Any:
+    item = get_args(kind)[0] if get_origin(kind) is list else None
+    if not (isinstance(item, type) and is_dataclass(item)):
+        absent: Any = [] if item else None
+        return _value(data[name].values.tolist(), kind) if name in data else absent
+    kinds = get_type_hints(item)
+    return [
+        item(
+            **{
+                key: _value(data[key].values.tolist()[i] if key in data else None, own)
+                for key, own in kinds.items()
+            }
+        )
+        for i in range(data.sizes.get(name, 0))
+    ]
+
+
+def restored(data: xr.Dataset) -> Saveable:
+    """The result that a Dataset from a file was made of. Fields newer than the file are empty."""
+    name = analysis_of(data)
+    if name == "network":
+        matrix = {
+            "kind": "matrix",
+            "values": data["matrix"].values.tolist(),
+            "labels": data["to"].values.tolist(),
+        }
+        return describe(matrix, [])
+    kind = get_type_hints(getattr(question_named(name), name))["return"]
+    if kind is xr.Dataset or "x" in data.attrs:
+        return data
+    kinds = get_type_hints(kind)
+    values = {part.name: _field(data, part.name, kinds[part.name]) for part in fields(kind)}
+    values |= {
+        "notices": notices_of(data),
+        "scenario": scenario_of(data),
+        "version": data.attrs["version"],
+    }
+    return kind(**values)  # type: ignore[no-any-return]
