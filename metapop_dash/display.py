@@ -7,7 +7,7 @@ from typing import Any
 from .language import decimal, tr
 
 _MOST_ITEMS, _MOST_ROWS = 8, 60
-_LEFT = 'style="text-align: left; vertical-align: top"'
+_LEFT = 'style="text-align: left; vertical-align: top; padding: 2px 8px"'
 
 
 def _text(value: Any) -> str:

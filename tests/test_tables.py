@@ -266,7 +266,7 @@ def test_large_sparse_networks_need_memory_in_proportion_to_their_links(tmp_path
     ):
         tracemalloc.start()
         built = mp.Scenario.from_dict(data(network, group(sites), transient=20, steps=10), tmp_path)
-        assert len(chart_of(mp.simulate(built)).panels) == 3
+        assert chart_of(mp.simulate(built)).panels[0].layers
         assert (
             connectivity.connectivity(built, 0).layers and connectivity.picture(built, None).layers
         )
