@@ -1,12 +1,15 @@
-"""A class on one server, over loopback: 60 users for a minute, five of them on large maps."""
+"""A class on one server, over loopback. Each wait is timed until its figure is finished."""
 
 import gzip
 import http.client
 import json
 import random
+import threading
 import time
 import uuid
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -15,19 +18,31 @@ import numpy as np
 import psutil
 from measuring import report
 from serving import server
-from talking import Tab
+from systems import ten_species
+from talking import Tab, as_upload
 
-USERS, ON_MAPS, SECONDS, PAUSE = 60, 5, 60, 2.0
+CLASS, SLIDERS, SECONDS, PAUSE = 30, 100, 40, 2.0
+LONGEST_WAIT = 120
+
+
+@dataclass(frozen=True)
+class Wait:
+    """Seconds until the first figure of the new state, and until the finished one."""
+
+    preview: float
+    finished: float
 
 
 class User:
     """Follows up an edit as the page does: polling for progress, then for other attractors."""
 
-    def __init__(self, url: str, seed: int) -> None:
-        self.connection = http.client.HTTPConnection(urlsplit(url).netloc, timeout=30)
+    def __init__(self, url: str, seed: int, *edits: tuple[str, Any]) -> None:
+        self.connection = http.client.HTTPConnection(urlsplit(url).netloc, timeout=LONGEST_WAIT)
         self.random, self.cookie = random.Random(seed), f"metapop-user={uuid.uuid4().hex}"
         self.failures = 0
         self.tab = Tab(self.post)
+        for edit in edits:
+            self.tab.edit(*edit)
 
     def post(self, body: Any) -> Any:
         headers = {
@@ -43,50 +58,130 @@ class User:
             gzip.decompress(content) if response.getheader("Content-Encoding") else content
         )
 
-    def change(self, until: float) -> float:
-        start = time.perf_counter()
-        reply = self.tab.turn(("set:f.local.r", round(self.random.uniform(2.5, 3.5), 6)))
-        latency = time.perf_counter() - start
-        while reply["waiting"] or reply.get("searching"):
+    def change(self, rest_until: float = 0, edit: tuple[str, Any] | None = None) -> Wait:
+        start, figures = time.perf_counter(), []
+        # Near Figure 4.1's r, so that the maps differ and are as much work.
+        reply = self.tab.turn(edit or ("set:f.local.r", round(self.random.uniform(2.7, 3.1), 6)))
+        while True:
             self.failures += bool(reply["problem"]) or "limit" in reply["waiting"]
-            if (
-                time.monotonic()
-                + (delay := reply["poll_ms" if reply["waiting"] else "rest_ms"] / 1000)
-                > until
-            ):
+            if "figure" in reply:
+                figures.append(time.perf_counter() - start)
+            if not reply["waiting"]:
                 break
-            time.sleep(delay)
+            assert time.perf_counter() - start < LONGEST_WAIT, reply["waiting"]
+            time.sleep(reply["poll_ms"] / 1000)
             reply = self.tab.turn()
-        self.failures += bool(reply["problem"])
-        return latency
+        while reply["searching"] and time.monotonic() + reply["rest_ms"] / 1000 < rest_until:
+            time.sleep(reply["rest_ms"] / 1000)
+            reply = self.tab.turn()
+        return Wait(figures[0], figures[-1])
 
-    def work(self, start: float) -> list[float]:
-        latencies, offset = [], self.random.uniform(0, PAUSE)
-        for moment in start + offset + np.arange(0, SECONDS, PAUSE):
+    def keep_sliding(self, seconds: float) -> list[float]:
+        waits, first = [], time.monotonic() + self.random.uniform(0, PAUSE)
+        for moment in first + np.arange(0, seconds, PAUSE):
             time.sleep(max(0, moment - time.monotonic()))
-            latencies.append(self.change(moment + PAUSE))
-        return latencies
+            waits.append(self.change(moment + PAUSE).finished)
+        return waits
 
 
-def under_load(cache: Path) -> None:
-    with server(cache) as (url, process), ThreadPoolExecutor(USERS) as pool:
-        alone = User(url, USERS)
-        alone.tab.edit("view", "compare")
-        alone.tab.edit("view", "dynamics")
-        idle = float(np.median([alone.change(0) for _ in range(60)]))
-        users, peak = [User(url, seed) for seed in range(USERS)], 0
-        for user in users[:ON_MAPS]:
-            user.tab.turn(("view", "map"), ("option:resolution", "256"))
-        running = [pool.submit(user.work, time.monotonic()) for user in users]
-        while not all(each.done() for each in running):
+def together(users: list[User], work: Callable[[User], Any]) -> list[Any]:
+    ready = threading.Barrier(len(users))
+
+    def run(user: User) -> Any:
+        ready.wait()
+        return work(user)
+
+    with ThreadPoolExecutor(len(users)) as pool:
+        return list(pool.map(run, users))
+
+
+def usual_wait(user: User, rounds: int) -> float:
+    return float(np.median([user.change().finished for _ in range(rounds)]))
+
+
+def a_class_of_maps(cache: Path) -> None:
+    with server(cache) as (url, _):
+        alone, *users = (User(url, seed, ("preset", "figure-4.1")) for seed in range(CLASS + 1))
+        before = usual_wait(alone, 9)
+        waits = together(users, User.change)
+        one = (before + usual_wait(alone, 9)) / 2
+    last, preview = max(each.finished for each in waits), max(each.preview for each in waits)
+    note = f"{last:.1f} s; one map alone takes {one:.2f} s"
+    report(
+        "30 different maps: the last finished, in thirty maps' time",
+        last / (CLASS * one),
+        at_most=1.3,
+        note=note,
+    )
+    report(
+        "… the last preview, in one map's time", preview / one, at_most=5, note=f"{preview:.2f} s"
+    )
+
+
+def a_class_of_sliders(cache: Path) -> None:
+    with server(cache) as (url, process), ThreadPoolExecutor(1) as pool:
+        alone = User(url, SLIDERS, ("view", "compare"), ("view", "dynamics"))
+        before, users, peak = usual_wait(alone, 60), [User(url, seed) for seed in range(SLIDERS)], 0
+        running = pool.submit(together, users, lambda user: user.keep_sliding(SECONDS))
+        while not running.done():
             peak = max(peak, psutil.Process(process.pid).memory_info().rss)
             time.sleep(0.25)
-        slow = float(np.percentile([latency for each in running for latency in each.result()], 95))
-    report("A class of 60: failed requests", sum(user.failures for user in users), at_most=0)
-    report(
-        "… 95th percentile of latency against an idle server's median",
-        slow / idle,
-        at_most=10,
-        note=f"{1000 * slow:.0f} ms against {1000 * idle:.0f} ms",
-    )
+        idle = (before + usual_wait(alone, 60)) / 2
+    slow = float(np.percentile(running.result(), 95))
+    report("100 users on sliders: failed requests", sum(user.failures for user in users), at_most=0)
+    note = f"{1000 * slow:.0f} ms against {1000 * idle:.0f} ms"
+    report("… 95th percentile against an idle server's median", slow / idle, at_most=10, note=note)
     report("… peak memory of the server, GiB", peak / 2**30, at_most=1)
+
+
+def beside_a_hog(cache: Path) -> None:
+    """Others' waits while one user's huge sweep runs, and while ten species compile."""
+    with server(cache) as (url, _), ThreadPoolExecutor(1) as pool:
+        hog, mapper = (User(url, seed, ("preset", "figure-4.1")) for seed in range(2))
+        slider, typist = User(url, 2), User(url, 3, ("map:f", "custom"))
+        idle = usual_wait(mapper, 5), usual_wait(slider, 40)
+        hog.tab.turn(("option:resolution", "512"), ("set:run.transient", 200_000))
+        busy = []
+        for user, rounds in ((mapper, 5), (slider, 40)):
+            assert hog.tab.turn()["waiting"]
+            busy.append(usual_wait(user, rounds))
+        hog.tab.turn(paused=True)
+
+        def type_one(number: int) -> float:
+            return typist.change(edit=("equations:f", f"x' = x*exp(2.{number}*(1 - x))")).finished
+
+        quiet, meanwhile = np.median([type_one(number) for number in range(1, 8)]), []
+        upload = as_upload(json.dumps(ten_species().to_dict()).encode())
+        compiling = pool.submit(User(url, 4).change, edit=("open", upload))
+        while not compiling.done() and len(meanwhile) < 100:
+            meanwhile.append(type_one(11 + 10 * len(meanwhile)))
+        compiling.result()
+    report("Beside a huge sweep: a map, against an idle server", busy[0] / idle[0], at_most=2)
+    report("… a slider", busy[1] / idle[1], at_most=3)
+    note = f"{1000 * max(meanwhile):.0f} ms"
+    report(
+        "While ten species compile: another's longest wait for a new equation",
+        max(meanwhile) / quiet,
+        at_most=5,
+        note=note,
+    )
+
+
+def each_kind_of_view(cache: Path) -> None:
+    """How many changes a second the server finishes, with enough users to keep it busy."""
+    views = {
+        "Space and time": [],
+        "Bifurcation": [("view", "bifurcation"), ("option:x", "f.migration.mu")],
+        "Lyapunov map": [("preset", "figure-4.1")],
+        "Compare": [("view", "compare")],
+        "Equilibrium": [("view", "equilibrium"), ("option:x", "f.migration.mu")],
+        "Attractors": [("view", "attractors")],
+        "Extinction": [("preset", "extinction")],
+    }
+    with server(cache) as (url, _):
+        for name, edits in views.items():
+            users, start = [User(url, seed, *edits) for seed in range(8)], time.perf_counter()
+            rounds = 2 if edits else 20
+            together(users, lambda user, rounds=rounds: usual_wait(user, rounds))
+            rate = len(users) * rounds / (time.perf_counter() - start)
+            print(f"| {name}: figures finished a second | {rate:.3g} | | | |", flush=True)

@@ -12,7 +12,9 @@ sys.path.append(str(Path(__file__).parents[1] / "tests"))
 import browser
 import load
 import measuring
+import networks
 import scaling
+import starting
 import sweeps
 
 from metapop_dash.engine.kernel_cache import kernels
@@ -30,8 +32,14 @@ BENCHMARKS: dict[str, Callable[[], None]] = {
     "models": sweeps.other_models,
     "costs": sweeps.relative_costs,
     "scaling": scaling.scaling,
+    "networks": networks.over_networks,
+    "dense": networks.dense,
+    "starting": starting.starting,
     "browser": lambda: with_empty_cache(browser.in_the_browser),
-    "load": lambda: with_empty_cache(load.under_load),
+    "class": lambda: with_empty_cache(load.a_class_of_maps),
+    "load": lambda: with_empty_cache(load.a_class_of_sliders),
+    "hog": lambda: with_empty_cache(load.beside_a_hog),
+    "views": lambda: with_empty_cache(load.each_kind_of_view),
 }
 
 kernels()

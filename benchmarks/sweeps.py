@@ -90,7 +90,7 @@ def figure_4_1() -> None:
     report(
         "All cores: speed against pynamicalsys",
         other / 512 * SIDE**2 / every,
-        50,
+        100,
         note=f"{every:.2f} s for the map",
     )
     report("… against one worker", one / every, 1.7, note=f"{worker_count(None)} cores")

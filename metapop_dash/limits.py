@@ -20,6 +20,7 @@ class Limits:
     points: float = 2**26
     work: float = 1e14
     numbers: float = 1e9
+    operations: float = 20_000
 
 
 _MEANINGS = {
@@ -29,6 +30,7 @@ _MEANINGS = {
     "steps": mark("steps"),
     "points": mark("points"),
     "work": mark("units of work (points × steps × densities and links)"),
+    "operations": mark("operations in one map or law and its derivatives"),
     "numbers": mark("numbers held in memory"),
 }
 _LIBRARY = Limits()

@@ -29,7 +29,7 @@ def compiled(text, x, a=0.0):
         [x, np.full_like(x, a), np.empty_like(x), np.zeros_like(x)],
         compile_formula(formula(text)),
     )
-    ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 6)(code.with_jacobian)(
+    ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 6)(code.addresses["with_jacobian"])(
         *(array.ctypes.data for array in arrays), 0, len(x)
     )
     return arrays[2:]

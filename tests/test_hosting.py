@@ -246,7 +246,7 @@ def test_the_page_answers_while_the_kernels_compile(site, monkeypatch):
     server = site()
     until(lambda: all(thread.name != "metapop-compile" for thread in threading.enumerate()))
     monkeypatch.setattr(kernel_cache, "ready", lambda: False)
-    monkeypatch.setattr("metapop_dash.engine.compiled.kernels", pytest.fail)
+    monkeypatch.setattr("metapop_dash.engine.compiled.kernel", pytest.fail)
     tab = server.tab()
     assert "0.557" in tab.reply["banner"]["headline"] and tab.figure["data"][0]["type"] == "heatmap"
     assert "Preparing" in tab.turn(*MAP)["waiting"]

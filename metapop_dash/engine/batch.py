@@ -15,10 +15,11 @@ from scipy import sparse
 from ..arrays import Floats, Ints
 from ..model.dynamics import Migration, Setting
 from ..model.expression import Formula
+from ..model.families import Family
 from ..model.links import Links
 from ..model.networks import TwoScale
 from ..model.paths import Cell, Keys
-from ..model.synchrony import Synchrony, synchrony_of
+from ..model.synchrony import Mode, Synchrony, synchrony_of
 from ..model.system import System
 from ..model.wiring import Stage, Wiring, wiring_of
 
@@ -36,13 +37,18 @@ class Rule:
 
 @dataclass(frozen=True)
 class Layout:
-    """`growth` is indexed [group], and `leaving` [stage][component][group]."""
+    """`growth` is indexed [group], and `leaving` [stage][component][group].
+
+    Where the points' networks differ, `first_mode_row` is the first of three rows of values for
+    each of the wiring's modes: its real part, its imaginary part, and minus that.
+    """
 
     wiring: Wiring
     whole: bool
     stages: tuple[Stage, ...]
     growth: tuple[Rule, ...]
     leaving: tuple[tuple[tuple[Rule, ...], ...], ...]
+    first_mode_row: int | None = None
 
     @property
     def group_of(self) -> Ints:
@@ -178,3 +184,22 @@ def make_batch(
         noise = np.random.default_rng(scenario.run.seed).random(start.shape[1::-1]).T
         start += scenario.run.perturbation * noise[..., None]
     return Batch(layout, table, np.ascontiguousarray(start))
+
+
+@lru_cache(maxsize=256)
+def _with_own_shares(layout: Layout, first_row: int) -> Layout:
+    (stage,) = layout.stages
+    numbered = stage.links[0].direct.copy()
+    numbered.data = first_row + 1.0 + np.arange(numbered.nnz)
+    links = (Links.of(numbered, by_point=True),) * len(stage.links)
+    return replace(layout, stages=(Stage(links),), first_mode_row=first_row + numbered.nnz)
+
+
+def with_networks(batch: Batch, modes: tuple[Mode, ...], family: Family) -> Batch:
+    """The synchronous batch of a stand-in with these modes, each point with its own network."""
+    entries = batch.layout.stages[0].links[0].direct.tocoo()
+    rows = [*batch.values, *family.quotient()[:, entries.row, entries.col].T]
+    for mode in modes:
+        values = family.eigenvalues(mode, [each for each in modes if each.group == mode.group])
+        rows += [values.real, values.imag, -values.imag]
+    return Batch(_with_own_shares(batch.layout, len(batch.values)), np.array(rows), batch.start)

@@ -13,15 +13,17 @@ from ..arrays import Floats, Ints
 from ..model.links import Links
 from . import reference
 from .batch import Batch, Layout
-from .formula_compiler import MachineCode, compile_formula
+from .dense_product import dense_product, packed
+from .formula_compiler import compile_formula
 from .interface import Shocks
-from .kernel_cache import kernels
+from .kernel_cache import kernel
 from .kernel_tables import Calls, Mixers, Model, TangentTables
+from .machine_code import MachineCode
 from .tangent import Tangent
 
 # A block of points should fit in the first-level cache.
 _BLOCK_NUMBERS = 3000
-_FEWEST_LANES, _MOST_LANES = 64, 256
+_FEWEST_LANES, _MOST_LANES, _DENSE_LANES = 64, 256, 48
 # Beyond this many vectors, LAPACK's blocked QR beats the kernel's Gram–Schmidt.
 _MOST_ORTHOGONAL = 24
 _NO_SHOCKS, _NO_RECORD = np.empty((0, 0, 0)), np.empty((0, 0, 0, 0))
@@ -54,17 +56,23 @@ def _paired_rows(links: Links) -> _Rows:
 
 
 def _mixers(matrices: Sequence[Links]) -> Mixers:
-    packed = [_paired_rows(links) for links in matrices]
+    """A dense matrix's address is valid while its `Links` live."""
+    none = _Rows(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
+    parts = [none if links.is_dense else _paired_rows(links) for links in matrices]
+    shares = np.concatenate([[], *(rows.shares for rows in parts)])
     pools = [links.gather.shape[0] for links in matrices]
+    dense = [packed(links).ctypes.data if links.is_dense else 0 for links in matrices]
+    by_point = any(links.by_point for links in matrices)
     return Mixers(
-        first_row=np.cumsum([0, *(len(rows.lengths) for rows in packed)], dtype=np.int64),
+        first_row=np.cumsum([0, *(len(rows.lengths) for rows in parts)], dtype=np.int64),
         pools=np.array(pools, np.int64),
         most_pools=max(pools, default=0),
-        bounds=np.cumsum(np.concatenate([[0], *(rows.lengths for rows in packed)])).astype(
-            np.int64
-        ),
-        columns=np.concatenate([[], *(rows.columns for rows in packed)]).astype(np.uint32),
-        shares=np.concatenate([[], *(rows.shares for rows in packed)]),
+        bounds=np.cumsum(np.concatenate([[0], *(rows.lengths for rows in parts)])).astype(np.int64),
+        columns=np.concatenate([[], *(rows.columns for rows in parts)]).astype(np.uint32),
+        shares=shares,
+        share_rows=shares.astype(np.int64) - 1 if by_point else np.zeros(0, np.int64),
+        dense=np.array(dense, np.int64),
+        dense_product=dense_product().addresses["product"] if any(dense) else 0,
     )
 
 
@@ -76,19 +84,23 @@ class _Plan:
 
     def lanes(self, extra: int = 0) -> int:
         numbers = self.numbers_per_point + extra
+        if self.model.mixers.dense_product:
+            return _DENSE_LANES
         if numbers > _BLOCK_NUMBERS:
             return 16
         return min(max(_BLOCK_NUMBERS // numbers // 32 * 32, _FEWEST_LANES), _MOST_LANES)
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=128)
 def _plan(layout: Layout) -> _Plan:
     group_of = layout.group_of
     calls, phases, code = [], [0], []
     rows = np.zeros((0, len(group_of)), np.int64)
     for rules in (layout.growth, *(rules for stage in layout.leaving for rules in stage)):
         compiled = [compile_formula(rule.formula) for rule in rules]
-        addresses = np.array([(c.values, c.with_jacobian) for c in compiled])[group_of]
+        addresses = np.array(
+            [(c.addresses["values"], c.addresses["with_jacobian"]) for c in compiled]
+        )[group_of]
         # Neighbouring sites with the same equations are one call.
         edges = np.r_[0, np.flatnonzero(np.diff(addresses[:, 0])) + 1, len(group_of)]
         calls += [(*addresses[a], a, b - a, len(rows)) for a, b in pairwise(edges)]
@@ -103,7 +115,7 @@ def _plan(layout: Layout) -> _Plan:
     return _Plan(model, code, len(group_of) * (len(rows) + layout.wiring.components + 1))
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=128)
 def _tangent_tables(tangent: Tangent, components: int) -> TangentTables:
     matrices = [links for stage in tangent.stages for links in stage]
     if tangent.centre is not None:
@@ -117,7 +129,9 @@ def _run(
 ) -> Floats:
     plan, state = _plan(batch.layout), np.array(state, float, order="C")
     by_point = np.full(batch.points, steps, np.int64)
-    kernels()[name](plan.model, plan.lanes(extra), batch.values, state, by_point, *rest)
+    touched = plan.numbers_per_point + len(plan.model.mixers.shares) + extra
+    with kernel(name, touched * int(by_point.sum())) as run:
+        run(plan.model, plan.lanes(extra), batch.values, state, by_point, *rest)
     return state
 
 

@@ -12,30 +12,18 @@ are always 0 are left as the caller set them.
 
 from __future__ import annotations
 
-import threading
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-import llvmlite.binding as llvm
 from llvmlite import ir
 
 from ..model.expression import ZERO, Formula, Node, ordered
-from .vector_math import VectorMath
+from .machine_code import INTEGER, SIGNATURE, MachineCode, loop, new_module
+from .vector_math import LONG_OPERATIONS, VectorMath
 
 _WIDTH = 8
-_INTEGER, _POINTER = ir.IntType(64), ir.DoubleType().as_pointer()
-SIGNATURE = ir.FunctionType(ir.VoidType(), [_POINTER] * 4 + [_INTEGER] * 2)
-_lock = threading.Lock()
-
-
-@dataclass(frozen=True)
-class MachineCode:
-    """The addresses are valid while `owner` lives."""
-
-    values: int
-    with_jacobian: int
-    owner: Any
+# With more of these, each is a call of one shared function: slower to run, far quicker to compile.
+_MOST_WRITTEN_OUT = 12
 
 
 def _emit_body(math: VectorMath, formula: Formula, jacobian: bool, offset: Any) -> None:
@@ -43,7 +31,7 @@ def _emit_body(math: VectorMath, formula: Formula, jacobian: bool, offset: Any) 
     variables, parameters, values, slopes, stride, _ = builder.function.args
 
     def place(array: Any, row: int) -> Any:
-        index = builder.add(builder.mul(stride, _INTEGER(row)), offset)
+        index = builder.add(builder.mul(stride, INTEGER(row)), offset)
         return builder.bitcast(builder.gep(array, [index]), math.floats.as_pointer())
 
     rows = {name: (variables, i) for i, name in enumerate(formula.variables)}
@@ -66,54 +54,24 @@ def _emit_body(math: VectorMath, formula: Formula, jacobian: bool, offset: Any) 
         builder.store(known[node], place(array, row), align=8)
 
 
-def _emit_function(module: ir.Module, name: str, formula: Formula, jacobian: bool) -> None:
+def _emit_function(
+    module: ir.Module, name: str, formula: Formula, jacobian: bool, shared: bool
+) -> None:
     """Whole vectors first, then what is left one at a time."""
     function = ir.Function(module, SIGNATURE, name)
     builder = ir.IRBuilder(function.append_basic_block())
-    count, done = function.args[-1], _INTEGER(0)
+    builder.store(INTEGER(0), done := builder.alloca(INTEGER))
     for width in (_WIDTH, 1):
-        before = builder.block
-        test, body, after = (function.append_basic_block() for _ in range(3))
-        builder.branch(test)
-        builder.position_at_end(test)
-        offset = builder.phi(_INTEGER)
-        following = builder.add(offset, _INTEGER(width))
-        offset.add_incoming(done, before)
-        offset.add_incoming(following, body)
-        builder.cbranch(builder.icmp_signed("<=", following, count), body, after)
-        builder.position_at_end(body)
-        _emit_body(VectorMath(builder, width), formula, jacobian, offset)
-        builder.branch(test)
-        builder.position_at_end(after)
-        done = offset
+        with loop(builder, done, function.args[-1], width) as offset:
+            _emit_body(VectorMath(builder, width, shared), formula, jacobian, offset)
     builder.ret_void()
-
-
-def _this_machine() -> Any:
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    try:
-        features = llvm.get_host_cpu_features().flatten()
-    except RuntimeError:
-        features = ""
-    target = llvm.Target.from_triple(llvm.get_process_triple())
-    return target.create_target_machine(
-        cpu=llvm.get_host_cpu_name(), features=features, opt=2, jit=True
-    )
 
 
 @lru_cache(maxsize=128)
 def compile_formula(formula: Formula) -> MachineCode:
-    module = ir.Module()
-    module.triple = llvm.get_process_triple()
-    _emit_function(module, "values", formula, jacobian=False)
-    _emit_function(module, "with_jacobian", formula, jacobian=True)
-    with _lock:
-        # A context of its own keeps this apart from numba, which may be compiling meanwhile.
-        parsed = llvm.parse_assembly(str(module), llvm.create_context())
-        parsed.verify()
-        owner = llvm.create_mcjit_compiler(parsed, _this_machine())
-        owner.finalize_object()
-        return MachineCode(
-            owner.get_function_address("values"), owner.get_function_address("with_jacobian"), owner
-        )
+    """It has the functions `values` and `with_jacobian`."""
+    shared = sum(op in LONG_OPERATIONS for op in formula.operations) > _MOST_WRITTEN_OUT
+    module = new_module()
+    _emit_function(module, "values", formula, False, shared)
+    _emit_function(module, "with_jacobian", formula, True, shared)
+    return MachineCode(module)

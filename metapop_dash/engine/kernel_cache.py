@@ -8,22 +8,33 @@ from a read-only disk.
 import hashlib
 import inspect
 import io
+import logging
 import os
 import sys
 import tempfile
 import threading
+import time
 import zipfile
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from ..storage import cache_folder, written_whole
 
 _lock = threading.Lock()
 _kernels: dict[str, Any] = {}
+_log = logging.getLogger("metapop_dash")
+# Uncompiled, a kernel takes about this long for each number that it touches in each step.
+_SECONDS_PER_NUMBER = 2e-6
+_uncompiled_seconds_left = 1.0
 
 
-def _archive() -> Path:
+@cache
+def _archive_name() -> str:
     import llvmlite.binding as llvm
     import numba
 
@@ -31,14 +42,14 @@ def _archive() -> Path:
     digest = hashlib.sha256(
         f"{sys.version} {numba.__version__} {llvm.get_host_cpu_name()}".encode()
     )
-    for path in [
-        *sorted(here.glob("kernels/*.py")),
-        here / "interface.py",
-        here / "kernel_tables.py",
-        here / "formula_compiler.py",
-    ]:
+    shared = [here / f"{name}.py" for name in ("interface", "kernel_tables")]
+    for path in [*sorted(here.glob("kernels/*.py")), *shared]:
         digest.update(path.read_bytes())
-    return cache_folder() / "kernels" / f"{digest.hexdigest()[:24]}.zip"
+    return f"{digest.hexdigest()[:24]}.zip"
+
+
+def _archive() -> Path:
+    return cache_folder() / "kernels" / _archive_name()
 
 
 def _compile(folder: str | None) -> dict[str, Any]:
@@ -87,6 +98,10 @@ def _build() -> dict[str, Any]:
     try:
         with tempfile.TemporaryDirectory(prefix="metapop-dash-") as folder:
             _unpack(archive, folder)
+            if not any(Path(folder).iterdir()):
+                _log.warning(
+                    "Compiling the kernels, once for this machine. It takes about half a minute."
+                )
             built = _compile(folder)
             if any(kernel.stats.cache_misses for kernel in built.values()):
                 _pack(Path(folder), archive)
@@ -104,12 +119,35 @@ def kernels() -> dict[str, Any]:
     return _kernels
 
 
+@contextmanager
+def kernel(name: str, numbers: int) -> Iterator[Callable[..., None]]:
+    """The kernel for a call that touches this many numbers.
+
+    Until the kernels have been compiled on this machine, a little work runs as plain Python.
+    That is the same source and the same arithmetic, so no number depends on which one ran.
+    """
+    global _uncompiled_seconds_left
+    if ready() or numbers * _SECONDS_PER_NUMBER > _uncompiled_seconds_left or _stored():
+        yield kernels()[name]
+        return
+    from . import kernels as source
+
+    started = time.perf_counter()
+    with np.errstate(all="ignore"):
+        yield getattr(source, name)
+    _uncompiled_seconds_left -= time.perf_counter() - started
+
+
+def _stored() -> bool:
+    return zipfile.is_zipfile(_archive())
+
+
 def worth_building_elsewhere() -> bool:
     """Whether the kernels are missing from a cache that another process could fill."""
     archive = _archive()
     with suppress(OSError):
         archive.parent.mkdir(parents=True, exist_ok=True)
-    return not ready() and not zipfile.is_zipfile(archive) and os.access(archive.parent, os.W_OK)
+    return not ready() and not _stored() and os.access(archive.parent, os.W_OK)
 
 
 def ready() -> bool:

@@ -7,6 +7,9 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints
 
+# A dense matrix is packed in panels of targets, whose height divides this.
+DENSE_PADDING = 96
+
 
 class Calls(NamedTuple):
     """Call c runs one equation's machine code over neighbouring sites.
@@ -27,6 +30,9 @@ class Mixers(NamedTuple):
 
     Its pools' rows come before its sites', and each has an even number of entries, which are
     bounds[row]:bounds[row + 1]. In an array of flows the pools come after the sites.
+
+    Where shares differ by point, entry e has row share_rows[e] of a batch's values, or 0 if that
+    is negative. A dense matrix has no rows: it is packed at dense[m], for `dense_product`.
     """
 
     first_row: Ints
@@ -35,6 +41,9 @@ class Mixers(NamedTuple):
     bounds: Ints
     columns: NDArray[np.uint32]
     shares: Floats
+    share_rows: Ints
+    dense: Ints
+    dense_product: int
 
 
 class Model(NamedTuple):
@@ -51,3 +60,15 @@ class TangentTables(NamedTuple):
     source: Ints
     bounds: Ints
     mixers: Mixers
+
+
+class Room(NamedTuple):
+    """Working space for mixing a block: [site, lane] and, for a dense matrix, [lane, site].
+
+    `wide` holds the flows of several vectors side by side. `shares` is [entry, lane].
+    """
+
+    flow: Floats
+    wide: Floats
+    arrived: Floats
+    shares: Floats

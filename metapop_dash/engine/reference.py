@@ -9,6 +9,8 @@ from scipy.special import expit
 
 from ..arrays import Floats, Ints
 from ..model.expression import Formula, Node, ordered
+from ..model.identity import once_per_object
+from ..model.links import Links
 from .batch import Batch, Rule
 from .interface import NEGLIGIBLE_DENSITY, NEGLIGIBLE_SHARE, Shocks
 from .tangent import Tangent
@@ -51,7 +53,7 @@ class _Law:
     def __call__(self, state: Floats, slopes: bool) -> Floats:
         """The values, followed by the Jacobian row by row if `slopes`."""
         size = len(state)
-        result = np.empty((size + slopes * size**2, *state.shape[1:]))
+        result = np.empty((size + size**2 if slopes else size, *state.shape[1:]))
         for formula, sites, symbols in self.parts:
             roots = formula.values + formula.jacobian if slopes else formula.values
             densities = dict(zip(formula.variables, state[:, sites], strict=True))
@@ -60,11 +62,29 @@ class _Law:
         return result
 
 
+_whole_matrix = once_per_object(Links.dense)
+
+
+def _arriving(links: Links, flows: Floats, values: Floats) -> Floats:
+    """C times flows [site, ..., point]."""
+    if links.is_dense:
+        # Point by point, since BLAS rounds a column according to those beside it.
+        by_point = np.moveaxis(flows.reshape(len(flows), -1, flows.shape[-1]), -1, 0).copy()
+        return np.moveaxis(_whole_matrix(links) @ by_point, 0, -1).reshape(flows.shape)
+    if not links.by_point:
+        return np.asarray(links @ flows.reshape(len(flows), -1)).reshape(flows.shape)
+    entries, arrived = links.direct, np.zeros(flows.shape)
+    for target in range(len(flows)):
+        for e in range(entries.indptr[target], entries.indptr[target + 1]):
+            arrived[target] += values[int(entries.data[e]) - 1] * flows[entries.indices[e]]
+    return arrived
+
+
 class _Generation:
     """Growth, then each migration stage."""
 
     def __init__(self, batch: Batch, tangent: Tangent | None = None) -> None:
-        self.stages, self.tangent = batch.layout.stages, tangent
+        self.stages, self.tangent, self.values = batch.layout.stages, tangent, batch.values
         self.growth = _Law(batch.layout.growth, batch)
         self.leaving = [[_Law(rules, batch) for rules in stage] for stage in batch.layout.leaving]
 
@@ -73,7 +93,7 @@ class _Generation:
         for stage, laws in zip(self.stages, self.leaving, strict=True):
             for y, links, law in zip(state, stage.links, laws, strict=True):
                 flow = law(y[None], False)[0]
-                y[:] = y - flow + links @ flow
+                y[:] = y - flow + _arriving(links, flow, self.values)
         return state
 
     def step_with(self, state: Floats, vectors: Floats) -> tuple[Floats, Floats]:
@@ -81,22 +101,20 @@ class _Generation:
         tangent, size = self.tangent, len(state)
         assert tangent is not None
         grown = self.growth(state, True)
-        state, jacobian = (
-            grown[:size],
-            grown[size:, tangent.source].reshape(size, size, tangent.sites, 1, -1),
-        )
+        state = grown[:size]
+        jacobian = grown[size:, tangent.source].reshape(size, size, tangent.sites, 1, -1)
         vectors = np.array(
             [sum(slope * v for slope, v in zip(row, vectors, strict=True)) for row in jacobian]
         )
         for stage, laws, across in zip(self.stages, self.leaving, tangent.stages, strict=True):
             for q, (y, v) in enumerate(zip(state, vectors, strict=True)):
                 flow, slope = laws[q](y[None], True)
-                y[:] = y - flow + stage.links[q] @ flow
+                y[:] = y - flow + _arriving(stage.links[q], flow, self.values)
                 moved = slope[tangent.source, None] * v
-                v[:] = v - moved + (across[q] @ moved.reshape(len(v), -1)).reshape(v.shape)
+                v[:] = v - moved + _arriving(across[q], moved, self.values)
         if tangent.centre is not None:
             for v in vectors:
-                v[:] = (tangent.centre @ v.reshape(len(v), -1)).reshape(v.shape)
+                v[:] = _arriving(tangent.centre, v, self.values)
         return state, vectors
 
 

@@ -1,10 +1,9 @@
-"""How the caller of an analysis follows it, stops it and lends it threads."""
+"""How the caller of an analysis follows it, stops it and shares out its cores."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from typing import Any, cast
@@ -21,13 +20,16 @@ class CancelledError(Exception):
 class Supervisor:
     """`progress` receives the share that is done, and `stepped` each portion of generations run.
 
-    `pool`, if given, runs the tiles.
+    A thread that computes is `working`, and one that needs no core for a while is `waiting`.
+    `announced` receives a question's work before any of it is done.
     """
 
     progress: Callable[[float], None] = lambda share: None
     stepped: Callable[[int], None] = lambda steps: None
     cancelled: Callable[[], bool] = lambda: False
-    pool: Executor | None = None
+    announced: Callable[[float], None] = lambda work: None
+    working: Callable[[], AbstractContextManager[None]] = nullcontext
+    waiting: Callable[[], AbstractContextManager[None]] = nullcontext
 
 
 _UNWATCHED = Supervisor()

@@ -17,7 +17,7 @@ from scipy import sparse
 from ..arrays import Floats, Ints
 from ..model.links import Links, membership
 from ..model.networks import TwoScale
-from ..model.synchrony import Mode, Synchrony
+from ..model.synchrony import Mode, Synchrony, synchrony_of
 from .batch import Layout
 
 
@@ -46,14 +46,14 @@ class Tangent:
         return np.diff(self.bounds)
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=128)
 def own_tangent(layout: Layout) -> Tangent:
     """The Jacobian of the system that is being iterated."""
     sites = len(layout.group_of)
     return Tangent(np.arange(sites), tuple(s.links for s in layout.stages), np.array([0, sites]))
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=128)
 def coupled_tangent(layout: Layout) -> Tangent:
     """The whole network along the synchronous orbit, with the group means removed."""
     wiring = layout.wiring
@@ -64,26 +64,28 @@ def coupled_tangent(layout: Layout) -> Tangent:
     return Tangent(wiring.group_of, tuple(s.links for s in in_use), np.array([0, sites]), centre)
 
 
-def _as_real(modes: Sequence[Mode]) -> tuple[sparse.csr_array, Ints]:
+def _as_real(layout: Layout, modes: Sequence[Mode]) -> tuple[sparse.csr_array, Ints]:
     """The eigenvalues as a real block-diagonal matrix, and each block's size."""
     values = np.array([mode.eigenvalue for mode in modes])
     widths = np.where(values.imag == 0, 1, 2)
-    firsts = (np.cumsum(widths) - widths)[widths == 2]
-    turns = sparse.coo_array(
-        (values.imag[widths == 2], (firsts + 1, firsts)), shape=(widths.sum(),) * 2
-    )
-    return sparse.csr_array(
-        sparse.diags_array(np.repeat(values.real, widths)) + turns - turns.T
-    ), widths
+    real, below, above = values.real, values.imag, -values.imag
+    if layout.first_mode_row is not None:
+        every = synchrony_of(layout.wiring, []).modes or ()
+        real = layout.first_mode_row + 1.0 + 3 * np.array([every.index(mode) for mode in modes])
+        below, above = real + 1, real + 2
+    firsts, shape = (np.cumsum(widths) - widths)[widths == 2], (widths.sum(),) * 2
+    turns = sparse.coo_array((below[widths == 2], (firsts + 1, firsts)), shape=shape)
+    turns += sparse.coo_array((above[widths == 2], (firsts, firsts + 1)), shape=shape)
+    return sparse.csr_array(sparse.diags_array(np.repeat(real, widths)) + turns), widths
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=128)
 def mode_tangent(layout: Layout, modes: tuple[Mode, ...]) -> Tangent:
     """Block 0 is the parallel direction, and each mode follows."""
     parallel, network = own_tangent(layout), layout.wiring.network
     if not modes:
         return parallel
-    eigenvalues, widths = _as_real(modes)
+    eigenvalues, widths = _as_real(layout, modes)
     if isinstance(network, TwoScale):
         span = parallel.sites
         source = np.tile(np.arange(span), widths.sum())
@@ -126,7 +128,7 @@ def _extreme(modes: list[Mode]) -> list[Mode]:
     return [mode for mode, kept in zip(modes, keep, strict=True) if kept]
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=128)
 def deciding_modes(synchrony: Synchrony, constant: tuple[bool, ...]) -> tuple[Mode, ...]:
     """The modes without those that cannot decide L⊥. `constant` marks groups with that law."""
     modes = synchrony.modes or ()

@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from contextvars import copy_context
 from itertools import islice
@@ -31,35 +31,37 @@ def _in_this_thread(tasks: Sequence[Callable[[], Result]]) -> Iterator[tuple[int
 
 
 def _on_threads(
-    tasks: Sequence[Callable[[], Result]], pool: Executor, workers: int
+    tasks: Sequence[Callable[[], Result]], workers: int
 ) -> Iterator[tuple[int, Result]]:
-    """Only `workers` tiles are queued at a time, so jobs that share a pool take turns."""
-    waiting, abandoned, outer = enumerate(tasks), threading.Event(), supervisor().cancelled
+    """Only a few tiles are queued at a time, which bounds the results that wait in memory."""
+    waiting, abandoned, outer = enumerate(tasks), threading.Event(), supervisor()
     running: dict[Future[Result], int] = {}
 
     def run(task: Callable[[], Result]) -> Result:
-        with supervised(
-            cancelled=lambda: abandoned.is_set() or outer(), progress=lambda share: None
+        with (
+            supervised(
+                cancelled=lambda: abandoned.is_set() or outer.cancelled(),
+                progress=lambda share: None,
+            ),
+            outer.working(),
         ):
             checkpoint()
             return task()
 
     def top_up() -> None:
-        for index, task in islice(waiting, workers - len(running)):
+        for index, task in islice(waiting, 2 * workers - len(running)):
             running[pool.submit(copy_context().run, run, task)] = index
 
-    try:
-        top_up()
-        while running:
-            finished = [
-                (running.pop(future), future)
-                for future in wait(running, None, FIRST_COMPLETED).done
-            ]
+    with outer.waiting(), ThreadPoolExecutor(workers, "metapop-tile") as pool:
+        try:
             top_up()
-            for index, future in finished:
-                yield index, future.result()
-    finally:
-        abandoned.set()
+            while running:
+                for future in wait(running, None, FIRST_COMPLETED).done:
+                    index = running.pop(future)
+                    top_up()
+                    yield index, future.result()
+        finally:
+            abandoned.set()
 
 
 def run_tiles(
@@ -70,12 +72,12 @@ def run_tiles(
     with ExitStack() as stack:
         results: Iterator[tuple[int, Result]]
         if scheduler is not None:
+            stack.enter_context(watcher.waiting())
             results = on_cluster(tasks, scheduler)
-        elif watcher.pool is None and min(threads, len(tasks)) == 1:
+        elif min(threads, len(tasks)) == 1:
             results = _in_this_thread(tasks)
         else:
-            pool = watcher.pool or stack.enter_context(ThreadPoolExecutor(threads, "metapop-tile"))
-            results = _on_threads(tasks, pool, threads)
+            results = _on_threads(tasks, threads)
         stack.callback(results.close)  # type: ignore[attr-defined]
         for done, result in enumerate(results, 1):
             checkpoint()

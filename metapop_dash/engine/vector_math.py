@@ -28,19 +28,30 @@ _EXP_SERIES = (
 _LOG_SERIES = tuple(2 / (2 * k + 3) for k in range(10))
 _SQRT_HALF_BITS, _ONE_BITS = 0x3FE6A09E667F3BCD, 0x3FF0000000000000
 _BINARY = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv", "and": "and_", "or": "or_"}
+LONG_OPERATIONS = frozenset(
+    "exp expm1 falling log pow sin cos tan asin acos atan sinh cosh tanh".split()
+)
 _COMPARISONS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}
 
 
 class VectorMath:
-    def __init__(self, builder: ir.IRBuilder, width: int) -> None:
-        self.builder, self.width = builder, width
+    def __init__(self, builder: ir.IRBuilder, width: int, shared: bool = False) -> None:
+        """With `shared`, a long operation is emitted once in the module, and called."""
+        self.builder, self.width, self.shared = builder, width, shared
         self.floats, self.integers = ir.VectorType(_DOUBLE, width), ir.VectorType(_INTEGER, width)
 
     def number(self, value: float) -> Value:
         return ir.Constant(self.floats, [float(value)] * self.width)
 
+    def repeated(self, number: Value) -> Value:
+        first = self.builder.insert_element(self.number(0), number, ir.IntType(32)(0))
+        zeros = ir.Constant(ir.VectorType(ir.IntType(32), self.width), [0] * self.width)
+        return self.builder.shuffle_vector(first, first, zeros)
+
     def apply(self, op: str, args: Sequence[Value]) -> Value:
         b = self.builder
+        if self.shared and op in LONG_OPERATIONS:
+            return b.call(self._shared(op, len(args)), args)
         if op in _BINARY:
             return getattr(b, _BINARY[op])(*args)
         if op in _COMPARISONS:
@@ -69,6 +80,14 @@ class VectorMath:
             module, ir.FunctionType(kind, [kind] * arity), name
         )
 
+    def _shared(self, op: str, arity: int) -> ir.Function:
+        function = self._declared(f"{op}_{self.width}", self.floats, arity)
+        if not function.blocks:
+            function.linkage = "internal"
+            builder = ir.IRBuilder(function.append_basic_block())
+            builder.ret(VectorMath(builder, self.width).apply(op, function.args))
+        return function
+
     def _intrinsic(self, name: str, *args: Value) -> Value:
         return self.builder.call(
             self._declared(f"llvm.{name}.v{self.width}f64", self.floats, len(args)), args
@@ -84,7 +103,7 @@ class VectorMath:
     def _whole(self, value: int) -> Value:
         return ir.Constant(self.integers, [value] * self.width)
 
-    def _fma(self, a: Value, b: Value, c: Value) -> Value:
+    def fma(self, a: Value, b: Value, c: Value) -> Value:
         return self._intrinsic("fmuladd", a, b, c)
 
     def _is(self, x: Value, relation: str, bound: float) -> Value:
@@ -95,7 +114,7 @@ class VectorMath:
         terms = [self.number(c) for c in coefficients]
         while len(terms) > 1:
             paired = [
-                self._fma(high, x, low) for low, high in zip(terms[::2], terms[1::2], strict=False)
+                self.fma(high, x, low) for low, high in zip(terms[::2], terms[1::2], strict=False)
             ]
             terms, x = paired + terms[2 * len(paired) :], self.builder.fmul(x, x)
         return terms[0]
@@ -108,11 +127,11 @@ class VectorMath:
         b, number = self.builder, self.number
         x = b.select(self._is(x, ">", 710), number(710), x)
         x = b.select(self._is(x, "<", -746), number(-746), x)
-        rounded = self._fma(x, number(1 / math.log(2)), number(_ROUNDER))
+        rounded = self.fma(x, number(1 / math.log(2)), number(_ROUNDER))
         k = b.fsub(rounded, number(_ROUNDER))
-        exact = self._fma(k, number(-_LN2_HIGH), x)
-        r = self._fma(k, number(-_LN2_LOW), exact)
-        lost = self._fma(k, number(-_LN2_LOW), b.fsub(exact, r))
+        exact = self.fma(k, number(-_LN2_HIGH), x)
+        r = self.fma(k, number(-_LN2_LOW), exact)
+        lost = self.fma(k, number(-_LN2_LOW), b.fsub(exact, r))
         bits = b.bitcast(rounded, self.integers)
         half = b.lshr(bits, self._whole(1))
         s, t = (
@@ -123,18 +142,18 @@ class VectorMath:
 
     def _series(self, r: Value, first: Value) -> Value:
         """first + e^r − 1 − r."""
-        return self._fma(self.builder.fmul(r, r), self._polynomial(r, _EXP_SERIES), first)
+        return self.fma(self.builder.fmul(r, r), self._polynomial(r, _EXP_SERIES), first)
 
     def exp(self, x: Value) -> Value:
         r, _, s, t = self._reduced(x)
-        return self.builder.fmul(self._fma(self._series(r, r), s, s), t)
+        return self.builder.fmul(self.fma(self._series(r, r), s, s), t)
 
     def expm1(self, x: Value) -> Value:
         b = self.builder
         r, lost, s, t = self._reduced(x)
         scale, tail = b.fmul(s, t), self._series(r, lost)
-        moderate = self._fma(tail, scale, self._fma(r, scale, b.fsub(scale, self.number(1))))
-        return b.select(self._is(x, ">", 40), b.fmul(self._fma(b.fadd(r, tail), s, s), t), moderate)
+        moderate = self.fma(tail, scale, self.fma(r, scale, b.fsub(scale, self.number(1))))
+        return b.select(self._is(x, ">", 40), b.fmul(self.fma(b.fadd(r, tail), s, s), t), moderate)
 
     def log(self, x: Value) -> Value:
         """x = 2^k·(1 + f) with 1 + f within √2 of 1, and log(1 + f) = 2·atanh(f/(2 + f))."""
@@ -148,12 +167,12 @@ class VectorMath:
         f = b.fsub(b.bitcast(mantissa, self.floats), number(1))
         s = b.fdiv(f, b.fadd(f, number(2)))
         z = b.fmul(s, s)
-        small = self._fma(
+        small = self.fma(
             s,
-            self._fma(z, self._polynomial(z, _LOG_SERIES), b.fneg(f)),
+            self.fma(z, self._polynomial(z, _LOG_SERIES), b.fneg(f)),
             b.fmul(k, number(_LN2_LOW)),
         )
-        result = self._fma(k, number(_LN2_HIGH), b.fadd(f, small))
+        result = self.fma(k, number(_LN2_HIGH), b.fadd(f, small))
         result = b.select(self._is(x, "==", math.inf), x, result)
         outside = b.select(self._is(x, "==", 0), number(-math.inf), number(math.nan))
         return b.select(self._is(x, ">", 0), result, outside)

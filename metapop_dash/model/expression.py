@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from weakref import WeakValueDictionary
 
 
@@ -190,6 +191,11 @@ class Formula:
     parameters: tuple[str, ...]
     values: tuple[Node, ...]
     jacobian: tuple[Node, ...]
+
+    @cached_property
+    def operations(self) -> tuple[str, ...]:
+        """What computing the values and the Jacobian takes."""
+        return tuple(node.op for node in ordered(*self.values, *self.jacobian) if node.args)
 
     @classmethod
     def of(

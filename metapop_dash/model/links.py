@@ -12,7 +12,8 @@ from scipy import sparse
 from ..arrays import Floats, Ints
 
 # Below this many sites explicit links are as cheap as pools, and involve no subtraction.
-_FEW_SITES = 4
+FEW_SITES = 4
+_MANY_SITES, _DENSE_SHARE = 100, 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,19 +21,21 @@ class Links:
     """C = direct + spread @ gather, with sources in columns.
 
     `gather` adds migrants into a few pools and `spread` shares each pool out, so a network in
-    which every site reaches every other costs O(sites).
+    which every site reaches every other costs O(sites). The entries of `by_point` links are
+    not shares: each is 1 + the row of a batch's values that holds the share at every point.
     """
 
     direct: sparse.csr_array
     spread: sparse.csr_array
     gather: sparse.csr_array
+    by_point: bool = False
 
     @classmethod
-    def of(cls, matrix: Any) -> Links:
+    def of(cls, matrix: Any, by_point: bool = False) -> Links:
         direct = sparse.csr_array(matrix, dtype=float)
         direct.eliminate_zeros()
         sites = direct.shape[0]
-        return cls(direct, sparse.csr_array((sites, 0)), sparse.csr_array((0, sites)))
+        return cls(direct, sparse.csr_array((sites, 0)), sparse.csr_array((0, sites)), by_point)
 
     @classmethod
     def between_groups(cls, shares: Floats, group_of: Ints, extra: Any = None) -> Links:
@@ -46,14 +49,14 @@ class Links:
             links = cls(direct, sparse.csr_array(everyone.T * shares[0, 0]), everyone)
         else:
             links = cls(direct, members @ sparse.csr_array(shares), sparse.csr_array(members.T))
-        return cls.of(links.dense()) if links.sites <= _FEW_SITES else links
+        return cls.of(links.dense()) if links.sites <= FEW_SITES else links
 
     @classmethod
     def side_by_side(cls, parts: Sequence[Links]) -> Links:
         def join(name: str) -> sparse.csr_array:
             return sparse.csr_array(sparse.block_diag([getattr(part, name) for part in parts]))
 
-        return cls(join("direct"), join("spread"), join("gather"))
+        return cls(join("direct"), join("spread"), join("gather"), parts[0].by_point)
 
     @property
     def sites(self) -> int:
@@ -62,6 +65,12 @@ class Links:
     @property
     def entries(self) -> int:
         return int(self.direct.nnz + self.spread.nnz + self.gather.nnz)
+
+    @property
+    def is_dense(self) -> bool:
+        """Whether multiplying by every entry is quicker than looking the links up."""
+        plain = not (self.gather.shape[0] or self.by_point)
+        return plain and self.sites >= _MANY_SITES and self.entries >= _DENSE_SHARE * self.sites**2
 
     def __matmul__(self, flows: Any) -> Any:
         if not self.gather.shape[0]:

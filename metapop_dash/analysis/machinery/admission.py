@@ -9,7 +9,7 @@ from typing import Any, ParamSpec, TypeVar
 
 from ... import limits
 from ...engine.supervision import counting_steps, supervised, supervisor
-from ...errors import InputError, brief
+from ...errors import InputError, LimitError, brief
 from ...language import tr
 from ...model.validation import choice
 from ...progress import Progress, progress_bar
@@ -31,6 +31,19 @@ def checked_options(declared: Iterable[Option], given: Mapping[str, Any]) -> dic
                 choice(given[option.name], option.choices, option.name)
             checked[option.name] = option.checked(given[option.name])
     return checked
+
+
+def _check_equations(scenario: Scenario) -> None:
+    """Here and not in the scenario, which must open whatever its size."""
+    for name, group in scenario.groups.items():
+        for part in ("local", "migration"):
+            try:
+                limits.check(operations=len(getattr(group, part).formula.operations))
+            except LimitError as error:
+                remedy = tr(
+                    "It would take too long to compile. Shorten it, or use the numpy engine."
+                )
+                raise LimitError(f"{error.reason} {remedy}", f"groups.{name}.{part}") from None
 
 
 @contextmanager
@@ -79,12 +92,16 @@ def question(
                 )
                 raise InputError(reason, "scenario")
             call.arguments.update(checked_options(ANALYSES[name].options, changed))
+            if call.arguments.get("engine") == "numba":
+                _check_equations(scenario)
             size = Cost(0, 0)
             if cost:
                 size = cost(
                     **{key: call.arguments[key] for key in cost_takes & set(call.arguments)}
                 )
             limits.check(work=size.work, numbers=size.numbers)
+            if cost and not _inside_another.get():
+                supervisor().announced(size.work)
             with followed(name, call.arguments.get("progress", False), size.steps):
                 return function(*call.args, **call.kwargs)
 

@@ -18,6 +18,7 @@ from ...arrays import Floats
 from ...model.identity import once_per_object
 from ...model.paths import resolve
 from ...scenarios.scenario import Scenario
+from ..declarations import ANALYSES
 
 
 @once_per_object
@@ -65,6 +66,10 @@ class Request:
         return cls(function, scenario.with_values({**reset, "title": None}), options)
 
     @property
+    def declared(self) -> bool:
+        return self.function.__name__ in ANALYSES
+
+    @property
     def swept(self) -> bool:
         return any(isinstance(value, Span) for value in self.options.values())
 
@@ -90,4 +95,5 @@ class Request:
         taken = {
             name: v for name, v in running.items() if name in signature(self.function).parameters
         }
-        return self.function(*[self.scenario] if self.scenario else [], **options, **taken)
+        arguments = [self.scenario] if self.scenario else []
+        return self.function(*arguments, **options, **taken)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from pydantic_core import to_json
 
 from ...display import html_table
 from ...scenarios.scenario import Scenario
@@ -69,6 +70,11 @@ def analysis_of(result: Result | xr.Dataset) -> str:
     return str(result.attrs["analysis"])
 
 
+def as_json(scenario: Scenario) -> str:
+    """Python's encoder would take longer over a dense network than the simulation does."""
+    return to_json(scenario.to_dict()).decode()
+
+
 def dataset(
     scenario: Scenario,
     analysis: str,
@@ -82,7 +88,7 @@ def dataset(
         "format": RESULT_FORMAT,
         "analysis": analysis,
         "version": __version__,
-        "scenario": json.dumps(scenario.to_dict(), ensure_ascii=False),
+        "scenario": as_json(scenario),
         "notices": json.dumps(list(notices), ensure_ascii=False),
     }
     return xr.Dataset(variables, coords, attrs | details)

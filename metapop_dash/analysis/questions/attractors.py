@@ -195,4 +195,5 @@ def plan(scenario: Scenario, starts: int = 8, box: Any = None) -> Plan:
     one = lyapunov_plan(scenario)
     limits.check(numbers=starts * one.numbers)
     drawn = random_starts(start_box(scenario, box), starts, scenario.run.seed)
-    return Plan(starts * one.work, starts * one.numbers, evaluate=partial(_disagreement, drawn))
+    evaluate = partial(_disagreement, drawn)
+    return Plan(starts * one.work, starts * one.numbers, evaluate=evaluate, modes=one.modes)

@@ -12,8 +12,9 @@ from ...progress import Progress
 from ...scenarios.scenario import Scenario
 from ..machinery import cost
 from ..machinery.admission import question
-from ..machinery.grid import AxisSpec, Plan, grid_size, make_axes, over_grid
+from ..machinery.grid import AxisSpec, Plan, grid_size, make_axes
 from ..machinery.results import dataset
+from ..machinery.tiling import over_grid
 from ..methods.starts import start_box
 from .attractors import orbit_ends, sorted_outcomes
 

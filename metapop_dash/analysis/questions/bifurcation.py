@@ -29,10 +29,10 @@ from ..machinery.grid import (
     Points,
     largest_scenario,
     make_axes,
-    over_grid,
 )
 from ..machinery.point_notices import point_notices
 from ..machinery.results import dataset
+from ..machinery.tiling import BATCH_WORK, over_grid
 from ..methods.sites import site_coordinates
 from ..methods.starts import random_starts, start_box
 from .lyapunov import measured
@@ -176,9 +176,10 @@ def bifurcation(
         )
     if mode in ("fixed", "many"):
         names = [f"{mode} {i + 1}" for i in range(count)] if mode == "many" else [mode]
-        plan = Plan(work, held, evaluate=diagram)
+        plan = Plan(work, held, evaluate=diagram, modes=None if network else "all")
         columns = over_grid(scenario, axes, plan, engine, workers, scheduler)
     else:
+        supervisor().announced(size * (work + count * BATCH_WORK))
         names = ["up", "down"] if mode == "both" else [mode]
         tasks = [
             partial(_continued, scenario, axes["x"], diagram, engine, name == "up")

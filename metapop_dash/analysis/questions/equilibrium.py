@@ -116,7 +116,8 @@ def plan(scenario: Scenario) -> Plan:
         return Plan(across**3 / 10, 4 * across**2, evaluate=_evaluate, kept=12 + width)
     across = width * (1 + 2 * len(modes))
     work = 2000 * width + width**2 * (10 * width + across)
-    return Plan(work, 70 * width + 8 * width * across, evaluate=_evaluate, kept=12 + width)
+    held = 70 * width + 8 * width * across
+    return Plan(work, held, evaluate=_evaluate, kept=12 + width, modes="all")
 
 
 @np.errstate(all="ignore")

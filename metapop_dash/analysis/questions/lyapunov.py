@@ -1,6 +1,7 @@
 """The parallel and transverse Lyapunov numbers of the synchronous orbit."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -93,7 +94,9 @@ def plan(scenario: Scenario) -> Plan:
         cost.generations(scenario) * cost.step_work(scenario, False) + scenario.run.steps * across
     )
     held = 30 * cost.densities(scenario, many)
-    return Plan(work, held, cost.generations(scenario), evaluate=_evaluate)
+    constant = all(group.migration.law == "constant" for group in scenario.groups.values())
+    modes: Any = "deciding" if constant and len(scenario.components) == 1 else "all"
+    return Plan(work, held, cost.generations(scenario), evaluate=_evaluate, modes=modes)
 
 
 def verdict_of(transverse: Floats, error: Floats) -> Ints:

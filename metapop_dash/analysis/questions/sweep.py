@@ -13,9 +13,10 @@ from ...progress import Progress
 from ...scenarios.scenario import Scenario
 from ..declarations import SWEEPS, question_named
 from ..machinery.admission import checked_options, question
-from ..machinery.grid import Axis, AxisSpec, Plan, grid_size, largest_scenario, make_axes, over_grid
+from ..machinery.grid import Axis, AxisSpec, Plan, grid_size, largest_scenario, make_axes
 from ..machinery.point_notices import point_notices
 from ..machinery.results import dataset
+from ..machinery.tiling import over_grid
 
 
 def checked_plan(

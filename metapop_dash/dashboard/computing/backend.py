@@ -20,7 +20,8 @@ from ...errors import InputError, LimitError
 from ...language import tr
 from ..hosting.settings import Settings
 from ..state.state import FIRST_PRESET
-from .jobs import Jobs
+from .forecast import duration
+from .jobs import Job, Jobs
 from .pacing import Pacing
 from .result_cache import ResultCache, key_of
 
@@ -28,17 +29,29 @@ from .result_cache import ResultCache, key_of
 Wanted = Mapping[str, list[Request]]
 # About 50 ms: the most that a request thread computes by itself.
 _QUICK_WORK, _QUICK_STEPS = 8e6, 120_000
-_FIRST_RESULT_SECONDS, _POLL_SECONDS = 0.15, 0.04
+_FIRST_RESULT_SECONDS, _SLOW_SECONDS = 0.15, 10
+_SHORTEST_POLL_MS, _POLL_MS_PER_JOB, _LONGEST_POLL_MS = 40, 5, 1000
+
+
+@dataclass(frozen=True)
+class Status:
+    """What a page says while it waits, and when it asks again. `waiting` is empty once it is done."""
+
+    waiting: str = ""
+    estimate: str = ""
+    progress: float = 0.0
+    poll_ms: int = _LONGEST_POLL_MS // 2
 
 
 @dataclass
 class Gathered:
-    """The finest result so far for each slot. `waiting` is empty once all are final."""
+    """The finest result so far for each slot. `seen` is how many results its `job` had."""
 
     results: dict[str, Any] = field(default_factory=dict)
     keys: list[str] = field(default_factory=list)
-    waiting: str = ""
-    progress: float = 0.0
+    status: Status = Status()
+    job: Job | None = None
+    seen: int = 0
 
 
 def _compile_aside() -> None:
@@ -60,7 +73,7 @@ class Backend:
     def __init__(self, settings: Settings, disk: Cache) -> None:
         self.settings, self.cache = settings, ResultCache(disk)
         self.pacing = Pacing()
-        self.jobs = Jobs(self.cache, settings, self.pacing)
+        self.jobs = Jobs(self.cache, settings)
         self._quick = replace(settings.limits, work=min(_QUICK_WORK, settings.limits.work))
         threading.Thread(target=_compile_aside, name="metapop-compile", daemon=True).start()
 
@@ -82,9 +95,27 @@ class Backend:
         except InputError as error:
             return error
 
+    def status(self, job: Job) -> Status:
+        outlook = self.jobs.outlook(job)
+        waiting = tr("Computing…")
+        if outlook.place:
+            waiting = tr("Waiting in the queue, at place {place}.", place=outlook.place)
+        estimate = ""
+        if outlook.alone > _SLOW_SECONDS:
+            estimate = tr(
+                "This is slow: about {time} left. Fewer points or steps would be quicker.",
+                time=duration(outlook.left),
+            )
+        elif outlook.left > 1 or outlook.place:
+            estimate = tr("About {time} left.", time=duration(outlook.left))
+        soonest = max(_SHORTEST_POLL_MS, _POLL_MS_PER_JOB * len(self.jobs.busy))
+        poll_ms = min(max(soonest, round(400 * outlook.next_result)), _LONGEST_POLL_MS)
+        return Status(waiting, estimate, outlook.progress, poll_ms)
+
     def gather(
         self, watcher: str, user: str, wanted: Wanted, fresh: bool = False, paused: bool = False
     ) -> Gathered:
+        """After a `fresh` edit it waits a moment for the previews."""
         found: dict[str, Any] = {}
         missing: list[tuple[int, Request]] = []
         for stages in wanted.values():
@@ -93,50 +124,32 @@ class Backend:
                     found[request.key] = result
                     break
                 missing.append((stage, request))
-        # Asked once: if the answer changed midway, the page would be told nothing and stop polling.
-        gathered, compiled = Gathered(), kernel_cache.ready()
-        if missing and not paused and compiled:
-            self._from_job(watcher, user, fresh, found, gathered, missing)
-        else:
-            self.jobs.follow(watcher, user, [])
-        for slot, stages in wanted.items():
-            if best := next(
-                (request for request in reversed(stages) if request.key in found), None
-            ):
-                gathered.results[slot] = found[best.key]
-                gathered.keys.append(best.key)
-        if all(stages[-1].key in found for stages in wanted.values()):
-            gathered.waiting = ""
-        elif paused:
-            gathered.waiting = tr("Cancelled. Anything shown is a coarse preview.")
-        elif not compiled:
-            gathered.waiting = tr(
-                "Preparing the fast kernels. The first start takes about half a minute."
-            )
-        return gathered
-
-    def _from_job(
-        self,
-        watcher: str,
-        user: str,
-        fresh: bool,
-        found: dict[str, Any],
-        gathered: Gathered,
-        missing: list[tuple[int, Request]],
-    ) -> None:
+        gathered = Gathered()
         ordered = [request for _, request in sorted(missing, key=lambda pair: pair[0])]
+        if paused:
+            ordered, gathered.status = (
+                [],
+                Status(tr("Cancelled. Anything shown is a coarse preview.")),
+            )
+        elif not kernel_cache.ready():
+            preparing = tr("Preparing the fast kernels. The first start takes about half a minute.")
+            ordered, gathered.status = [], Status(preparing)
         try:
-            job = self.jobs.follow(watcher, user, ordered)
+            gathered.job = job = self.jobs.follow(watcher, user, ordered)
         except LimitError as refusal:
-            gathered.waiting = str(refusal)
-            return
-        assert job is not None
-        previews = sum(stage == 0 for stage, _ in missing)
-        self.jobs.wait(
-            job,
-            len(job.results) + max(1, previews * fresh),
-            _FIRST_RESULT_SECONDS if fresh else _POLL_SECONDS,
-        )
-        found |= job.results.copy()
-        gathered.progress = job.progress
-        gathered.waiting = tr("Computing…") if job.started else tr("Waiting in the queue…")
+            job, gathered.status = None, Status(str(refusal))
+        if job:
+            previews = max(1, sum(stage == 0 for stage, _ in missing))
+            if fresh:
+                with self.pacing.aside():
+                    job.wait(previews, _FIRST_RESULT_SECONDS)
+            arrived = job.results.copy()
+            found |= arrived
+            gathered.seen, gathered.status = len(arrived), self.status(job)
+        for slot, stages in wanted.items():
+            if arrived_keys := [request.key for request in stages if request.key in found]:
+                gathered.results[slot] = found[arrived_keys[-1]]
+                gathered.keys.append(arrived_keys[-1])
+        if all(stages[-1].key in found for stages in wanted.values()):
+            gathered.status, gathered.job = Status(), None
+        return gathered

@@ -30,6 +30,7 @@ class ChecksummedFiles(BaseCache):
     def __init__(self, folder: Path, limit: int) -> None:
         super().__init__()
         self.folder, self.limit, self._lock = folder, limit, threading.Lock()
+        self._room = 0
 
     @classmethod
     def factory(
@@ -59,7 +60,9 @@ class ChecksummedFiles(BaseCache):
         try:
             with self._lock:
                 self.folder.mkdir(parents=True, exist_ok=True)
-                self._make_room(size)
+                if size > self._room:
+                    self._make_room(size)
+                self._room -= size
                 with written_whole(self._path(key)) as draft:
                     draft.write_bytes(_checksum(key, value) + value)
         except OSError:
@@ -79,7 +82,9 @@ class ChecksummedFiles(BaseCache):
                     entries.append((about.st_mtime_ns, about.st_size, path))
         total = size + sum(length for _, length, _ in entries)
         for _, length, path in sorted(entries):
-            if total <= self.limit:
+            if total <= self.limit - self.limit // 100:
                 break
             path.unlink(missing_ok=True)
             total -= length
+        # Listing the folder is slow, so it is done again only after this much more is written.
+        self._room = size + min(self.limit - total, self.limit // 100)

@@ -1,13 +1,17 @@
-"""Long work, off the request threads: shared between tabs, and dropped when nobody waits."""
+"""Long work, off the request threads: shared between tabs, and dropped when nobody waits.
+
+Each request is due at its arrival plus a multiple of its size, and the cores go to what is due
+first. So previews and small maps pass large ones, and equal maps finish in turn.
+"""
 
 from __future__ import annotations
 
 import logging
+import math
 import os
 import sys
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from contextvars import copy_context
 from dataclasses import dataclass, field
@@ -18,38 +22,72 @@ from ...engine.supervision import CancelledError, checkpoint, supervised
 from ...errors import InputError, LimitError
 from ...language import tr
 from ..hosting.settings import Settings
-from .pacing import Pacing
+from .cores import Claim, Cores
+from .forecast import SWEPT_RATE, Forecast, work_of
 from .result_cache import ResultCache, key_of
 
-# A tab that waits asks several times a second, or once a second when it is hidden.
+# A tab that waits asks at least once a second, also when it is hidden.
 PATIENCE_SECONDS = 8.0
-_RUNNING_AT_ONCE = 8
+# A request waits for smaller ones that arrive within this many times its own length.
+_PATIENCE_PER_WORK = 100 * SWEPT_RATE
+_MOST_JOBS_BESIDE_OPTIONAL = 4
 # A coarse preview is done before a cluster would have answered.
 _LOCAL_POINTS = 1024
+_SHORT_SECONDS = 1.0
 _log = logging.getLogger("metapop_dash")
 
 
 def _yield_to_sliders() -> None:
-    """Linux gives each thread its own priority."""
+    """Linux gives each thread its own priority, which the threads that it starts inherit."""
     if sys.platform == "linux":
         with suppress(OSError):
             os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 15)
 
 
+@dataclass
+class Task:
+    """One request of a job."""
+
+    request: Request
+    key: str
+    work: float
+    claim: Claim
+    progress: float = 0.0
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """`place` counts from 1 among the jobs that wait, and is 0 for one that is being computed.
+
+    The times are in seconds: until its next result, until its last, and its own share of that.
+    """
+
+    place: int
+    progress: float
+    next_result: float
+    left: float
+    alone: float
+
+
 @dataclass(eq=False)
 class Job:
-    """Requests that run in turn. `results` holds each one's result or `InputError`, by its key."""
+    """Requests that run in turn. `results` holds each one's result or `InputError`, by its key.
 
-    requests: list[Request]
-    keys: set[str]
+    `watchers` says when each was last heard from.
+    """
+
     user: str
     watchers: dict[str, float]
+    optional: bool
+    tasks: list[Task] = field(default_factory=list)
     results: dict[str, Any] = field(default_factory=dict)
-    progress: float = 0.0
-    started: bool = False
     finished: bool = False
     dropped: bool = False
     changed: threading.Condition = field(default_factory=threading.Condition)
+
+    @property
+    def pending(self) -> list[Task]:
+        return self.tasks[len(self.results) :]
 
     def unwanted(self) -> bool:
         # For good, so that a tab which comes back cannot join a job that is stopping.
@@ -60,50 +98,102 @@ class Job:
 
     def brings(self, keys: set[str]) -> bool:
         """Whether it yields these results, with nothing else left to do."""
-        left = {key_of(request) for request in self.requests if request.key not in self.results}
-        return left <= keys <= self.keys and not self.unwanted()
+        left, every = ({task.key for task in tasks} for tasks in (self.pending, self.tasks))
+        return left <= keys <= every and not self.unwanted()
+
+    def wait(self, results: int, seconds: float) -> None:
+        with self.changed:
+            self.changed.wait_for(lambda: self.finished or len(self.results) >= results, seconds)
 
 
 class Jobs:
-    def __init__(self, cache: ResultCache, settings: Settings, pacing: Pacing) -> None:
-        self._pacing = pacing
+    def __init__(self, cache: ResultCache, settings: Settings) -> None:
         self._cache, self._settings, self._lock = cache, settings, threading.Lock()
         self._jobs: list[Job] = []
-        self._runners = ThreadPoolExecutor(_RUNNING_AT_ONCE, "metapop-job", _yield_to_sliders)
-        self._tiles = ThreadPoolExecutor(settings.workers, "metapop-tile", _yield_to_sliders)
+        self._cores, self._forecast = Cores(settings.workers), Forecast()
+
+    @property
+    def busy(self) -> list[Job]:
+        return [job for job in self._jobs if not job.finished and not job.dropped]
+
+    def _rejoined(self, watcher: str, keys: set[str]) -> Job | None:
+        # As results arrive a tab misses fewer, and must stay with the job that brings the rest.
+        found = next((job for job in self._jobs if keys and job.brings(keys)), None)
+        for job in self._jobs:
+            if job is found:
+                job.watchers[watcher] = time.monotonic()
+            else:
+                job.watchers.pop(watcher, None)
+        self._jobs = [job for job in self._jobs if not job.unwanted()]
+        return found
 
     def follow(
         self, watcher: str, user: str, requests: list[Request], optional: bool = False
     ) -> Job | None:
         """The job for these requests; whatever the watcher waited for before is let go.
 
-        Optional work starts only while half of the runners are free.
+        Optional work starts only on a quiet server, and gives way to all other work.
         """
-        keys = set(map(key_of, requests))
+        distinct = {key_of(request): request for request in requests}
         with self._lock:
-            # As results arrive a tab misses fewer, and must stay with the job that brings the rest.
-            found = next((job for job in self._jobs if keys and job.brings(keys)), None)
-            for job in self._jobs:
-                if job is not found:
-                    job.watchers.pop(watcher, None)
-            self._jobs = [job for job in self._jobs if not job.unwanted()]
-            if found in self._jobs:
-                found.watchers[watcher] = time.monotonic()
+            if (found := self._rejoined(watcher, set(distinct))) or not requests:
                 return found
-            busy = [job for job in self._jobs if not job.finished]
-            if not requests or (optional and len(busy) >= _RUNNING_AT_ONCE // 2):
+            if optional and len(self.busy) >= _MOST_JOBS_BESIDE_OPTIONAL:
                 return None
-            self._admit(busy, user)
-            self._jobs.append(job := Job(requests, keys, user, {watcher: time.monotonic()}))
-        self._runners.submit(copy_context().run, self._run, job)
+        # Outside the lock, since sizing a request on a large network takes a while.
+        job = self._planned(distinct, user, optional)
+        with self._lock:
+            if found := self._rejoined(watcher, set(distinct)):
+                return found
+            self._admit(user)
+            job.watchers[watcher] = time.monotonic()
+            self._jobs.append(job)
+        run = copy_context().run
+        threading.Thread(target=run, args=(self._run, job), name="metapop-job", daemon=True).start()
         return job
 
-    def wait(self, job: Job, results: int, seconds: float) -> None:
-        with self._pacing.aside(), job.changed:
-            job.changed.wait_for(lambda: job.finished or len(job.results) >= results, seconds)
+    def _planned(self, requests: dict[str, Request], user: str, optional: bool) -> Job:
+        job, due = Job(user, {}, optional), math.inf if optional else time.monotonic()
+        for key, request in requests.items():
+            work = work_of(request)
+            due += work * _PATIENCE_PER_WORK
+            job.tasks.append(Task(request, key, work, Claim(self._cores, due, job.unwanted)))
+        return job
 
-    def _admit(self, busy: list[Job], user: str) -> None:
-        settings = self._settings
+    def _seconds_left(self, task: Task) -> float:
+        """Of one core."""
+        if task.progress > 0.1:
+            return task.claim.seconds * (1 - task.progress) / task.progress
+        return self._forecast.seconds(task.request, task.work) * (1 - task.progress)
+
+    def outlook(self, job: Job) -> Outlook:
+        if not (own := job.pending):
+            return Outlook(0, 1, 0, 0, 0)
+        cores, queued = self._cores.count, [each.pending for each in self.busy if each is not job]
+        others = [(task.claim.due, self._seconds_left(task)) for tasks in queued for task in tasks]
+
+        def alone(tasks: list[Task]) -> float:
+            return sum(
+                self._seconds_left(task) / (cores if task.request.swept else 1) for task in tasks
+            )
+
+        def ahead_of(task: Task) -> float:
+            return sum(seconds for due, seconds in others if due < task.claim.due) / cores
+
+        heads = [tasks[0].claim for tasks in queued if tasks]
+        earlier = [claim for claim in heads if claim.due < own[0].claim.due]
+        waiting = not own[0].claim.running and any(claim.running for claim in earlier)
+        done = sum(task.work * task.progress for task in job.tasks)
+        return Outlook(
+            place=1 + sum(not claim.running for claim in earlier) if waiting else 0,
+            progress=done / (sum(task.work for task in job.tasks) or 1),
+            next_result=ahead_of(own[0]) + alone(own[:1]),
+            left=ahead_of(own[-1]) + alone(own),
+            alone=alone(own),
+        )
+
+    def _admit(self, user: str) -> None:
+        settings, busy = self._settings, [job for job in self.busy if not job.optional]
         if sum(job.user == user for job in busy) >= settings.max_jobs_per_user:
             raise LimitError(
                 tr(
@@ -119,16 +209,19 @@ class Jobs:
                 )
             )
 
-    def _outcome(self, request: Request) -> Any:
-        settings = self._settings
+    def _outcome(self, task: Task) -> Any:
+        settings, request = self._settings, task.request
+        remote = settings.scheduler and request.points > _LOCAL_POINTS
+        # With a job for every core, a short one is quickest in few tiles, on its own thread.
+        crowded = len(self.busy) > settings.workers and self._seconds_left(task) < _SHORT_SECONDS
         try:
             checkpoint()
-            scheduler = (
-                settings.scheduler
-                if settings.scheduler and request.points > _LOCAL_POINTS
-                else None
+            return self._cache.compute(
+                request,
+                True,
+                workers=1 if crowded else settings.workers,
+                scheduler=settings.scheduler if remote else None,
             )
-            return self._cache.compute(request, True, workers=settings.workers, scheduler=scheduler)
         except InputError as error:
             return error.with_traceback(None)
         except CancelledError:
@@ -137,23 +230,30 @@ class Jobs:
             _log.exception("%s failed", request.function.__name__)
             return InputError(tr("The server could not compute this. Its log has the details."))
 
-    def _run(self, job: Job) -> None:
-        job.started, done, total = True, 0.0, sum(request.points for request in job.requests)
-
-        def cancelled() -> bool:
-            self._pacing.give_way()
-            return job.unwanted()
-
+    def _do(self, task: Task) -> Any:
         def report(share: float) -> None:
-            job.progress = (done + share * request.points) / total
+            task.progress = share
 
+        claim = task.claim
         with (
-            suppress(CancelledError),
-            supervised(progress=report, cancelled=cancelled, pool=self._tiles),
+            supervised(
+                progress=report,
+                cancelled=claim.cancelled,
+                working=claim.working,
+                waiting=claim.waiting,
+            ),
+            claim.working(),
         ):
-            for request in job.requests:
-                job.results[request.key] = self._outcome(request)
-                done += request.points
+            outcome = self._outcome(task)
+        task.progress = 1.0
+        self._forecast.learn(task.request, task.work, claim.seconds)
+        return outcome
+
+    def _run(self, job: Job) -> None:
+        _yield_to_sliders()
+        with suppress(CancelledError):
+            for task in job.tasks:
+                job.results[task.request.key] = self._do(task)
                 with job.changed:
                     job.changed.notify_all()
         with job.changed:

@@ -14,7 +14,7 @@ from flask_caching import Cache
 
 from ...analysis.machinery.request import Request
 from ...analysis.machinery.results import Result
-from ...engine.supervision import checkpoint
+from ...engine.supervision import checkpoint, supervisor
 from ...files.results import from_npz, npz_bytes
 from ...language import current_language
 
@@ -81,7 +81,8 @@ class ResultCache:
         """One caller at a time for each key; the rest then find its result."""
         mine = threading.Event()
         while (other := self._computing.setdefault(key, mine)) is not mine:
-            other.wait(0.1)
+            with supervisor().waiting():
+                other.wait(0.1)
             checkpoint()
         try:
             yield

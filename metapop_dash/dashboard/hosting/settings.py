@@ -25,6 +25,7 @@ SERVER_LIMITS = Limits(
     points=2**20,
     work=2e11,
     numbers=2e7,
+    operations=8000,
 )
 
 

@@ -21,7 +21,9 @@ from ..state import state
 from ..views import with_usable_view
 from . import network_dialog, share_dialog
 from .downloads import download
-from .turn import Message, take_turn
+from .messages import Message
+from .polls import Polls
+from .turn import reply_to
 
 
 def _in_browser(app: Dash) -> None:
@@ -49,6 +51,7 @@ def _in_browser(app: Dash) -> None:
 
 def register(app: Dash, backend: Backend) -> None:
     settings, reader = backend.settings, State("settings", "data")
+    polls = Polls(backend)
 
     @contextmanager
     def serving(page: Any) -> Iterator[None]:
@@ -65,8 +68,8 @@ def register(app: Dash, backend: Backend) -> None:
             abort(400)
 
     def answer(sent: Any, page: Any) -> dict[str, Any]:
-        with serving(page), backend.pacing.turn():
-            return take_turn(checked(sent), backend, user_of_request())
+        with serving(page):
+            return reply_to(checked(sent), backend, polls, user_of_request()).to_dict()
 
     def save(sent: Any, page: Any) -> tuple[Any, Any]:
         message = checked(sent)

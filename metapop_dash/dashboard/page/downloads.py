@@ -81,7 +81,7 @@ def download(
         final = {slot: stages[-1] for slot, stages in plan.wanted.items()}
         return f"{stem}.py", script(final | plan.saved).encode()
     gathered = backend.gather(f"{tab}/download", user, plan.wanted, fresh=True)
-    if gathered.waiting:
+    if gathered.status.waiting:
         raise InputError(
             tr("The view is not fully computed. Let it finish, or resume it, and download again.")
         )

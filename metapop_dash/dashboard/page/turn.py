@@ -6,7 +6,6 @@ import logging
 from typing import Any
 
 import xarray as xr
-from pydantic import BaseModel, ConfigDict, Field
 
 from ...analysis.machinery.request import Request, digest
 from ...analysis.machinery.results import Result, notices_of
@@ -27,46 +26,27 @@ from ..state.state import State
 from ..views import VIEWS, planned, tabs_for, with_usable_view
 from ..views.lyapunov import banner, verdict_request
 from . import edits, lessons
+from .messages import Message, Reply
 from .navigation import play_choice
+from .polls import Polls
 
 _SEARCH_STARTS = 64
 _SEARCH_SECONDS = 0.04
 
 
-class Message(BaseModel):
-    """`shown` names what the page already has in each region, so that it is not sent again."""
-
-    model_config = ConfigDict(allow_inf_nan=False)
-    serial: int = 0
-    tab: str = Field("", max_length=64)
-    state: Any = None
-    edits: list[tuple[str, Any]] = Field(default_factory=list, max_length=200)
-    shown: dict[str, str] = Field(default_factory=dict)
-    width: float = Field(1000, ge=50, le=20_000)
-    height: float = Field(520, ge=0, le=20_000)
-    dark: bool = False
-    presenting: bool = False
-    paused: bool = False
-
-
 class Turn:
     def __init__(self, message: Message, backend: Backend, user: str) -> None:
         self.message, self.backend, self.user = message, backend, user
-        self.reply: dict[str, Any] = {
-            "serial": message.serial,
-            "regions": {},
-            "shown": {},
-            "values": {},
-            "problem": None,
-            "edit_notices": [],
-        }
+        self.reply, self.gathered = Reply(message.serial), Gathered()
         self.state = self._edited()
-        if message.edits or not message.state or self.reply["problem"]:
+        if message.edits or not message.state or self.reply.problem:
             self.publish_state()
 
     def publish_state(self) -> None:
-        self.reply["state"] = data = self.state.to_dict()
-        self.reply["link"] = links.encode(data, int(self.backend.settings.max_link_kb * 1024))
+        self.reply.changed["state"] = data = self.state.to_dict()
+        self.reply.changed["link"] = links.encode(
+            data, int(self.backend.settings.max_link_kb * 1024)
+        )
 
     def _edited(self) -> State:
         message, settings = self.message, self.backend.settings
@@ -77,16 +57,14 @@ class Turn:
                 else State.of_preset()
             )
         except InputError as error:
-            state, self.reply["problem"] = (
-                State.of_preset(),
-                {"key": "restore", "message": str(error)},
-            )
+            state = State.of_preset()
+            self.reply.problem = {"key": "restore", "message": str(error)}
         for key, value in message.edits:
             try:
                 before, state = state, edits.apply(state, key, value, settings)
             except InputError as error:
                 at_control = key.startswith(("set:", "option:", "fraction:", "equations:"))
-                self.reply["problem"] = {
+                self.reply.problem = {
                     "key": key,
                     "message": error.reason if at_control else str(error),
                 }
@@ -94,7 +72,7 @@ class Turn:
                 if key.startswith(("kind", "network", "set:network")) and len(
                     state.scenario.groups
                 ) < len(before.scenario.groups):
-                    self.reply["edit_notices"].append(
+                    self.reply.edit_notices.append(
                         tr(
                             "This network has its own number of sites, so the first group now holds them all. Undo brings the others back."
                         )
@@ -102,13 +80,13 @@ class Turn:
         return state
 
     def _is_new(self, region: str, *parts: object) -> bool:
-        self.reply["shown"][region] = shape = shape_of(*parts)
+        self.reply.shown[region] = shape = shape_of(*parts)
         return self.message.shown.get(region) != shape
 
     def _region(self, region: str, items: list[Item]) -> None:
-        self.reply["values"] |= {field.key: field.shown() for field in fields_in(items)}
+        self.reply.values |= {field.key: field.shown() for field in fields_in(items)}
         if self._is_new(region, items):
-            self.reply["regions"][region] = widgets(items)
+            self.reply.regions[region] = widgets(items)
 
     def _search(self, verdict: Any) -> Any:
         """Other attractors, sought only once the controls rest and only with capacity to spare."""
@@ -119,7 +97,12 @@ class Turn:
         request = Request(attractors, scenario, {"starts": _SEARCH_STARTS})
         found = self.backend.cache.known(key_of(request), on_disk=False)
         wanted = found is None and isinstance(verdict, Lyapunov) and not self.message.paused
-        resting = not self.message.edits and bool(self.message.state) and kernel_cache.ready()
+        busy = self.message.edits or self.reply.status.waiting or self.reply.changed
+        resting = (
+            not busy
+            and self.message.shown.get("keys") == self.reply.shown["keys"]
+            and kernel_cache.ready()
+        )
         try:
             job = jobs.follow(
                 watcher, self.user, [request] if wanted and resting else [], optional=True
@@ -127,9 +110,10 @@ class Turn:
         except LimitError:
             job = None
         if job:
-            jobs.wait(job, 1, _SEARCH_SECONDS)
+            with self.backend.pacing.aside():
+                job.wait(1, _SEARCH_SECONDS)
             found = job.results.get(request.key)
-        self.reply["searching"] = wanted and found is None and (job is not None or not resting)
+        self.reply.searching = wanted and found is None and (job is not None or not resting)
         return found
 
     def _figure(self, gathered: Gathered, plan: Any) -> None:
@@ -138,9 +122,9 @@ class Turn:
         empty = bool(plan.wanted) and not gathered.results.keys() & plan.wanted.keys()
         if empty and same_view and message.shown.get("content") == "drawn":
             # The last figure stays, marked as outdated, until there is something to replace it.
-            self.reply["stale"] = True
+            self.reply.stale = True
             return
-        self.reply["shown"]["content"] = "none" if empty else "drawn"
+        self.reply.shown["content"] = "none" if empty else "drawn"
         look = (
             message.width,
             message.height,
@@ -158,12 +142,12 @@ class Turn:
         if self._is_new("figure", drawn):
             drawing = plan.draw(gathered.results)
             self._region("remarks", drawing.remarks)
-            self.reply["figure"] = drawing.chart and plotly_figure(drawing.chart, *look)
-            self.reply["described"] = (
+            self.reply.changed["figure"] = drawing.chart and plotly_figure(drawing.chart, *look)
+            self.reply.changed["described"] = (
                 "; ".join(p.note or p.title for p in drawing.chart.panels) if drawing.chart else ""
             )
 
-    def taken(self) -> dict[str, Any]:
+    def take(self) -> None:
         state, message, reply = self.state, self.message, self.reply
         page, plan = planned(state)
         exploring, asking = plan.side is None, lessons.is_asking(state)
@@ -171,27 +155,22 @@ class Turn:
         self._region("options", page.items)
         self._region("play", [play_choice(page)] if exploring else [])
         self._region("lesson", lessons.card(state))
-        reply |= {
-            "view": state.view,
-            "tabs": [(name, tr(VIEWS[name].label)) for name in tabs_for(state)],
-            "asking": asking,
-            "title": state.scenario.title or "",
-            "clickable": bool(page.ranges),
-        }
-        wanted = (
-            {}
-            if asking
-            else ({"verdict": [verdict_request(state.scenario)]} if exploring else {}) | plan.wanted
-        )
-        gathered = self.backend.gather(
+        reply.view, reply.title = state.view, state.scenario.title or ""
+        reply.tabs = [(name, tr(VIEWS[name].label)) for name in tabs_for(state)]
+        reply.asking, reply.clickable = asking, bool(page.ranges)
+        wanted = {} if asking else plan.wanted
+        if exploring and not asking:
+            wanted = {"verdict": [verdict_request(state.scenario)]} | wanted
+        self.gathered = gathered = self.backend.gather(
             message.tab, self.user, wanted, bool(message.edits), message.paused
         )
-        reply |= self.backend.pacing.delays(message.tab, bool(message.edits))
-        reply |= {"waiting": gathered.waiting, "progress": gathered.progress}
+        reply.rest_ms = self.backend.pacing.rest_ms(message.tab, bool(message.edits))
+        reply.status = gathered.status
+        reply.shown["keys"] = shape_of(gathered.keys)
         notices: list[str] = []
         if exploring and not asking:
             verdict = gathered.results.get("verdict")
-            reply["banner"] = vars(banner(verdict, self._search(verdict)))
+            reply.banner = vars(banner(verdict, self._search(verdict)))
             own = [
                 result for slot, result in gathered.results.items() if not slot.startswith("pin")
             ]
@@ -204,14 +183,14 @@ class Turn:
             ]
         if not asking:
             self._figure(gathered, plan)
-        reply["notices"] = list(dict.fromkeys(notices))
-        return reply
+        reply.notices = list(dict.fromkeys(notices))
 
 
-def take_turn(message: Message, backend: Backend, user: str) -> dict[str, Any]:
+def _taken_or_undone(message: Message, backend: Backend, user: str) -> Turn:
     """If the new state cannot be shown, the page keeps its old one and says why."""
     try:
-        return Turn(message, backend, user).taken()
+        (turn := Turn(message, backend, user)).take()
+        return turn
     except InputError as error:
         reason = str(error)
     except Exception:
@@ -221,6 +200,15 @@ def take_turn(message: Message, backend: Backend, user: str) -> dict[str, Any]:
     if not message.edits:
         turn.state = turn.state.but(view="dynamics", options={})
     turn.publish_state()
-    return turn.taken() | {
-        "problem": {"key": message.edits[-1][0] if message.edits else "", "message": reason}
-    }
+    turn.take()
+    turn.reply.problem = {"key": message.edits[-1][0] if message.edits else "", "message": reason}
+    return turn
+
+
+def reply_to(message: Message, backend: Backend, polls: Polls, user: str) -> Reply:
+    if quiet := polls.answer(message):
+        return quiet
+    with backend.pacing.turn():
+        turn = _taken_or_undone(message, backend, user)
+    polls.expect(message, turn.reply, turn.gathered)
+    return turn.reply

@@ -31,6 +31,9 @@ _MIXERS = _named(
     bounds=_INTS,
     columns=types.Array(types.uint32, 1, "C"),
     shares=_floats(1),
+    share_rows=_INTS,
+    dense=_INTS,
+    dense_product=types.int64,
 )
 _MODEL = _named(
     Model,

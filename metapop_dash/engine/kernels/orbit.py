@@ -20,9 +20,9 @@ def advance(
 ) -> None:
     first = 0
     while first < len(steps):
-        lanes, x, parameters, flow = load_block(model, values, state, steps, first, most)
+        lanes, x, parameters, room = load_block(model, values, state, steps, first, most)
         for t in range(steps[first]):
-            step(model, NO, x, parameters, flow, x)
+            step(model, NO, x, parameters, room, x)
             if len(shocks):
                 _strike(x, shocks[t], first, threshold)
             if len(record):
@@ -52,7 +52,7 @@ def recur(
 ) -> None:
     first = 0
     while first < len(steps):
-        lanes, x, parameters, flow = load_block(model, values, state, steps, first, most)
+        lanes, x, parameters, room = load_block(model, values, state, steps, first, most)
         rows = x.shape[0] * x.shape[1]
         now = x.reshape((rows, lanes))
         origin, peak = np.empty((rows, lanes)), np.empty((rows, lanes))
@@ -63,7 +63,7 @@ def recur(
                 origin[i, lane], peak[i, lane] = now[i, lane], abs(now[i, lane])
                 floor[lane] = max(floor[lane], NEGLIGIBLE_SHARE * peak[i, lane])
         for t in range(1, steps[first] + 1):
-            step(model, NO, x, parameters, flow, x)
+            step(model, NO, x, parameters, room, x)
             for i in range(rows):
                 for lane in range(lanes):
                     size, reached = abs(origin[i, lane]), abs(now[i, lane])

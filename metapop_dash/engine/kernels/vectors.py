@@ -4,20 +4,24 @@ import math
 
 import numpy as np
 
-from ..kernel_tables import Model, TangentTables
-from .generation import copy_lanes, load_block, mix, step
-from .primitives import YES, ZERO, Array, bits_of, from_bits, inlined
+from ..kernel_tables import Model, Room, TangentTables
+from .generation import copy_lanes, load_block, step
+from .mixing import add_arrivals, make_room, mix, multiply_dense
+from .primitives import YES, ZERO, Array, bits_of, from_bits, helper, inlined, log
 
 _EXPONENT_BITS = 0x7FF0000000000000
 
 
 @inlined
-def _push(tangent: TangentTables, jacobian: Array, v: Array, scratch: Array, flow: Array) -> None:
-    """One generation of a vector [component, tangent site, lane]."""
-    source, mixers = tangent.source, tangent.mixers
+def _grow(source: Array, jacobian: Array, v: Array, scratch: Array) -> None:
+    """v ← Df·v, for a vector [component, tangent site, lane]."""
     components, sites, lanes = v.shape
     for i in range(sites):
         s = source[i]
+        if components == 1:
+            for lane in range(lanes):
+                v[0, i, lane] *= jacobian[0, s, lane]
+            continue
         for q in range(components):
             for lane in range(lanes):
                 scratch[q, lane] = v[q, i, lane]
@@ -27,18 +31,44 @@ def _push(tangent: TangentTables, jacobian: Array, v: Array, scratch: Array, flo
             for r in range(1, components):
                 for lane in range(lanes):
                     v[q, i, lane] += jacobian[q * components + r, s, lane] * scratch[r, lane]
-    moving = len(jacobian) - components * components
+
+
+@inlined
+def _leave(source: Array, slopes: Array, m: int, y: Array, flow: Array, first: int) -> None:
+    """What mixer m moves, from lane `first` of `flow`. One with no slope moves all."""
+    sites, lanes = y.shape
+    for i in range(sites):
+        moved = flow[i, first:]
+        if m < len(slopes):
+            slope = slopes[m, source[i]]
+            for lane in range(lanes):
+                moved[lane] = slope[lane] * y[i, lane]
+        else:
+            for lane in range(lanes):
+                moved[lane] = y[i, lane]
+
+
+@helper
+def _push(tangent: TangentTables, jacobian: Array, v: Array, scratch: Array, room: Room) -> None:
+    """One generation of the vectors [vector, component, tangent site, lane]."""
+    count, components, sites, lanes = v.shape
+    mixers, slopes = tangent.mixers, jacobian[components * components :]
+    for k in range(count):
+        _grow(tangent.source, jacobian, v[k], scratch)
+    q = 0
     for m in range(len(mixers.pools)):
-        y = v[m % components]
-        for i in range(sites):
-            if m < moving:
-                slope = jacobian[components * components + m, source[i]]
-                for lane in range(lanes):
-                    flow[i, lane] = slope[lane] * y[i, lane]
-            else:
-                for lane in range(lanes):
-                    flow[i, lane] = y[i, lane]
-        mix(mixers, m, y, flow)
+        if mixers.dense[m]:
+            # All vectors at once, so that the matrix is read once.
+            for k in range(count):
+                _leave(tangent.source, slopes, m, v[k, q], room.wide, k * lanes)
+            multiply_dense(mixers, m, sites, room.wide, room.arrived)
+            for k in range(count):
+                add_arrivals(v[k, q], room.wide, room.arrived, k * lanes)
+        else:
+            for k in range(count):
+                _leave(tangent.source, slopes, m, v[k, q], room.flow, ZERO)
+                mix(mixers, m, v[k, q], room)
+        q = q + 1 if q + 1 < components else 0
 
 
 @inlined
@@ -69,6 +99,13 @@ def _keep_in_range(v: Array, bounds: Array, twos: Array, factor: Array) -> None:
 
 @inlined
 def _dot(u: Array, v: Array, low: int, high: int, total: Array) -> None:
+    if len(total) == 1:
+        alone = 0.0
+        for q in range(v.shape[0]):
+            for i in range(low, high):
+                alone += u[q, i, 0] * v[q, i, 0]
+        total[0] = alone
+        return
     for lane in range(len(total)):
         total[lane] = 0.0
     for q in range(v.shape[0]):
@@ -83,7 +120,7 @@ def _normalise(v: Array, bounds: Array, logs: Array, factor: Array) -> None:
         _dot(v, v, bounds[b], bounds[b + 1], factor)
         for lane in range(len(factor)):
             length = math.sqrt(factor[lane])
-            logs[b, lane] += np.log(length)
+            logs[b, lane] += log(length)
             factor[lane] = 1 / length if length > 0 else 0.0
         _scale(v, bounds[b], bounds[b + 1], factor)
 
@@ -96,6 +133,11 @@ def _remove_earlier(vectors: Array, k: int, overlap: Array) -> None:
         u = vectors[turn % k]
         _dot(u, v, ZERO, v.shape[1], overlap)
         for q in range(v.shape[0]):
+            if len(overlap) == 1:
+                share = overlap[0]
+                for i in range(v.shape[1]):
+                    v[q, i, 0] -= share * u[q, i, 0]
+                continue
             for i in range(v.shape[1]):
                 for lane in range(len(overlap)):
                     v[q, i, lane] -= overlap[lane] * u[q, i, lane]
@@ -115,20 +157,20 @@ def carry(
     count, components, sites = vectors.shape[:3]
     bounds, first = tangent.bounds, 0
     while first < len(steps):
-        lanes, x, parameters, flow = load_block(model, values, state, steps, first, most)
+        lanes, x, parameters, room = load_block(model, values, state, steps, first, most)
         slopes = components * components + len(model.mixers.pools)
         jacobian = np.zeros((slopes, x.shape[1], lanes))
         v = np.empty((count, components, sites, lanes))
-        moved = np.empty((sites + tangent.mixers.most_pools, lanes))
+        across = make_room(tangent.mixers, values, first, sites, lanes, count)
         shape = (count, len(bounds) - 1, lanes)
         grown, twos = np.zeros(shape), np.zeros(shape, np.int64)
         scratch, factor = np.empty((components, lanes)), np.empty(lanes)
         for k in range(count):
             copy_lanes(vectors[k], first, v[k], ZERO, lanes)
         for left in range(steps[first], 0, -1):
-            step(model, YES, x, parameters, flow, jacobian)
+            step(model, YES, x, parameters, room, jacobian)
+            _push(tangent, jacobian, v, scratch, across)
             for k in range(count):
-                _push(tangent, jacobian, v[k], scratch, moved)
                 if orthogonal:
                     _remove_earlier(v, k, factor)
                 _keep_in_range(v[k], bounds, twos[k], factor)

@@ -1,6 +1,6 @@
 """Networks given by a rule, each with its transverse eigenvalues in closed form."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from scipy import sparse
@@ -14,32 +14,39 @@ from ..validation import Bounded, one_of
 from .base import Network, Sizes, consecutive_groups
 
 
-class _Blocks(Network):
+def _total(sizes: Floats) -> Floats:
+    return np.asarray(sizes.sum(axis=-1, keepdims=True))
+
+
+class Blocks(Network):
     """The share between two sites depends only on their groups."""
 
     def shares(self, sizes: Floats) -> Floats:
+        """[..., target's group, source's group], from sizes [..., 1, group]."""
         raise NotImplementedError
 
     def links(self, sizes: Sizes) -> Links:
-        return Links.between_groups(self.shares(np.array(sizes, float)), consecutive_groups(sizes))
+        return Links.between_groups(
+            self.shares(np.array([sizes], float)), consecutive_groups(sizes)
+        )
 
     def eigenvalues(self, sizes: Sizes) -> list[Complexes]:
         # A difference within a group feels only the missing link from a site to itself.
-        own = np.diag(self.shares(np.array(sizes, float)))
+        own = np.diag(self.shares(np.array([sizes], float)))
         return [
             np.full(size - 1, 0.0 - share, complex) for size, share in zip(sizes, own, strict=True)
         ]
 
 
-class Global(_Blocks):
+class Global(Blocks):
     label = mark("Global")
     meaning = mark("Migrants spread evenly over every other site.")
 
     def shares(self, sizes: Floats) -> Floats:
-        return np.full((len(sizes),) * 2, 1 / (sizes.sum() - 1))
+        return np.ones((sizes.shape[-1],) * 2) / (_total(sizes) - 1)
 
 
-class Weighted(_Blocks):
+class Weighted(Blocks):
     label = mark("Weighted")
     meaning = mark("Sites of a migrant's own group have weight a, and the others 1.")
     a: Annotated[
@@ -54,11 +61,11 @@ class Weighted(_Blocks):
             )
 
     def shares(self, sizes: Floats) -> Floats:
-        weights = np.where(np.eye(len(sizes)), self.a, 1.0)
-        return np.asarray(weights / (self.a * (sizes - 1) + (sizes.sum() - sizes)))
+        weights = np.where(np.eye(sizes.shape[-1]), self.a, 1.0)
+        return np.asarray(weights / (self.a * (sizes - 1) + (_total(sizes) - sizes)))
 
 
-class Bipartite(_Blocks):
+class Bipartite(Blocks):
     label = mark("Bipartite")
     meaning = mark("Migrants go only to the sites of other groups.")
 
@@ -69,18 +76,16 @@ class Bipartite(_Blocks):
             )
 
     def shares(self, sizes: Floats) -> Floats:
-        return np.asarray((1 - np.eye(len(sizes))) / (sizes.sum() - sizes))
+        return np.asarray((1 - np.eye(sizes.shape[-1])) / (_total(sizes) - sizes))
 
 
-class Preferential(_Blocks):
+class Preferential(Blocks):
     label = mark("Preferential")
     meaning = mark("The last group sends to every site; the others send only to it.")
 
     def shares(self, sizes: Floats) -> Floats:
-        shares = np.zeros((len(sizes),) * 2)
-        shares[-1, :] = 1 / sizes[-1]
-        shares[:, -1] = 1 / (sizes.sum() - 1)
-        return shares
+        last = np.arange(sizes.shape[-1]) == sizes.shape[-1] - 1
+        return np.where(last, 1 / (_total(sizes) - 1), last[:, None] / sizes[..., -1:])
 
 
 class Half(Network):
@@ -95,8 +100,17 @@ class Half(Network):
             )
             raise InputError(reason, "kind")
 
+    @staticmethod
+    def rest(sites: Any) -> Any:
+        """The share of each site but the next."""
+        return 0.5 / (sites - 2)
+
+    @staticmethod
+    def eigenvalue(rest: Any, turn: Any, size: Any) -> Complexes:
+        return np.asarray((0.5 - rest) * np.exp(2j * np.pi * turn / size) - rest, complex)
+
     def links(self, sizes: Sizes) -> Links:
-        rest = 0.5 / (sum(sizes) - 2)
+        rest = self.rest(sum(sizes))
         firsts = np.cumsum((0, *sizes[:-1]))
         following = np.concatenate(
             [a + np.roll(np.arange(k), -1) for a, k in zip(firsts, sizes, strict=True)]
@@ -105,11 +119,7 @@ class Half(Network):
         return Links.between_groups(shares, consecutive_groups(sizes), shift(following, 0.5 - rest))
 
     def eigenvalues(self, sizes: Sizes) -> list[Complexes]:
-        rest = 0.5 / (sum(sizes) - 2)
-        return [
-            np.asarray((0.5 - rest) * np.exp(2j * np.pi * np.arange(1, k) / k) - rest, complex)
-            for k in sizes
-        ]
+        return [self.eigenvalue(self.rest(sum(sizes)), np.arange(1, k), k) for k in sizes]
 
 
 class Ring(Network):

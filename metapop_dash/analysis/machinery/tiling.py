@@ -1,0 +1,182 @@
+"""A grid cut into tiles, and a tile into batches that go through an engine together.
+
+Points that share a network and a run length are one batch. So are the synchronous models of a
+family of networks (`model/families.py`). Any other path that changes the network or the run gives
+a batch for each of its values.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import pairwise
+
+import numpy as np
+
+from ... import limits
+from ...arrays import Floats, Ints
+from ...engine.supervision import checkpoint, engine_named, supervisor
+from ...engine.tiles import run_tiles, worker_count
+from ...errors import NoClustersError
+from ...model.families import Family, has_families
+from ...model.links import FEW_SITES
+from ...model.parameter import Parameter
+from ...scenarios.scenario import Scenario
+from .grid import Axis, Columns, Plan, Points, grid_shape, grid_size
+
+# Work for one tile: long enough to hide Python's share, short enough to show progress.
+_TILE_WORK = 1e8
+_TILE_NUMBERS = 2e6
+_FULL_BLOCK = 256
+# Setting a batch up takes about as long as this much work.
+BATCH_WORK = 8e6
+_TILE = Parameter("tile", "", 1, (1, 2), minimum=1, whole=True)
+
+
+def _equal_columns(table: Floats) -> Iterator[Ints]:
+    which = np.unique(table, axis=1, return_inverse=True)[1].ravel()
+    order = np.argsort(which, kind="stable")
+    yield from np.split(order, np.cumsum(np.bincount(which))[:-1])
+
+
+@dataclass(frozen=True)
+class _Job:
+    """All that a worker needs to compute any range of the grid."""
+
+    scenario: Scenario
+    axes: tuple[Axis, ...]
+    plan: Plan
+    engine_name: str
+
+    @cached_property
+    def in_family(self) -> list[Axis]:
+        """The axes along which the networks are one family."""
+        if not (self.plan.modes and has_families(self.scenario.network, len(self.scenario.groups))):
+            return []
+        return [axis for axis in self.axes if axis.structural and axis.targets[0].keys[0] != "run"]
+
+    def separate(self, axis: Axis) -> bool:
+        """Whether each of its values needs a batch of its own."""
+        return axis.structural and all(axis is not other for other in self.in_family)
+
+    def places(self, first: int, last: int) -> list[Ints]:
+        """Each axis's index for a range of points, with a structural axis varying slowest."""
+        order = sorted(range(len(self.axes)), key=lambda i: not self.axes[i].structural)
+        found = np.unravel_index(np.arange(first, last), [len(self.axes[i].values) for i in order])
+        return [found[order.index(i)] for i in range(len(self.axes))]
+
+    def family(self, values: Mapping[str, Floats], count: int) -> Family:
+        names, weight = list(self.scenario.groups), getattr(self.scenario.network, "a", None)
+        sizes = np.tile(np.array(self.scenario.sizes, float), (count, 1))
+        weights = None if weight is None else np.full(count, weight)
+        for axis in self.in_family:
+            for target in axis.targets:
+                if target.group is None:
+                    weights = values[axis.path]
+                else:
+                    sizes[:, names.index(target.group)] = values[axis.path].round()
+        return Family(self.scenario.network, sizes, weights)
+
+    def batches(self, values: Mapping[str, Floats], count: int) -> Iterator[tuple[Ints, Points]]:
+        """`values` holds each point's number, by the axis's path."""
+        structure = {axis.path: values[axis.path] for axis in self.axes if self.separate(axis)}
+        family = self.family(values, count) if self.in_family else None
+        if family:
+            sizes, weights = family.stand_ins(every_mode=self.plan.modes == "all")
+            structure |= {
+                f"{name}.size": own for name, own in zip(self.scenario.groups, sizes.T, strict=True)
+            }
+            if weights is not None:
+                structure["network.a"] = weights
+        for members in (
+            _equal_columns(np.array([*structure.values()])) if structure else [np.arange(count)]
+        ):
+            own = {path: each[members[0]] for path, each in structure.items()}
+            scenario = self.scenario.with_values(own) if own else self.scenario
+            swept = {
+                cell: values[axis.path][members]
+                for axis in self.axes
+                if not axis.structural
+                for cell in axis.cells
+            }
+            stands_in = family is not None and family.sizes[members[0]].sum() > FEW_SITES
+            networks = family.take(members) if family and stands_in else None
+            yield members, Points(scenario, self.engine_name, swept, len(members), networks)
+
+    def tile(self, first: int, last: int) -> list[tuple[Ints, Columns | NoClustersError]]:
+        places = self.places(first, last)
+        flat = np.ravel_multi_index(places, [len(axis.values) for axis in self.axes])
+        values = {axis.path: axis.values[at] for axis, at in zip(self.axes, places, strict=True)}
+        parts: list[tuple[Ints, Columns | NoClustersError]] = []
+        for members, points in self.batches(values, last - first):
+            checkpoint()
+            try:
+                parts.append((flat[members], self.plan.evaluate(points)))
+            except NoClustersError as error:
+                parts.append((flat[members], error))
+        return parts
+
+    @property
+    def batch_size(self) -> int:
+        return math.prod(len(axis.values) for axis in self.axes if not self.separate(axis))
+
+
+def _tile_edges(job: _Job, points: int, workers: int) -> list[int]:
+    """Tiles shrink toward the end, so that all workers finish together."""
+    plan = job.plan
+    usual = max(_FULL_BLOCK, _TILE_WORK / plan.work)
+    largest = min(plan.largest_tile, usual, _TILE_NUMBERS / plan.numbers, 16 * job.batch_size)
+    smallest = max(_TILE_WORK / 20 / plan.work, min(_FULL_BLOCK, points / workers))
+    edges = [0]
+    while left := points - edges[-1]:
+        size = min(largest, max(smallest, left / (2 * workers - 1)))
+        edges.append(edges[-1] + min(left, max(1, math.ceil(size))))
+    return edges
+
+
+def _blank(column: np.ndarray, points: int) -> np.ndarray:
+    """What a point holds when its groups cannot synchronize."""
+    shape = (points, *column.shape[1:])
+    if column.dtype.kind == "U":
+        return np.full(shape, "no_clusters", np.result_type(column, "U11"))
+    return np.full(shape, np.nan if column.dtype.kind == "f" else 0, column.dtype)
+
+
+def over_grid(
+    scenario: Scenario,
+    axes: Mapping[str, Axis],
+    plan: Plan,
+    engine: str,
+    workers: int | None,
+    scheduler: str | None,
+    tile: int | None = None,
+) -> Columns:
+    """Each of the plan's columns, with the grid's dimensions first."""
+    points = grid_size(axes)
+    limits.check(work=points * plan.work, numbers=plan.numbers)
+    engine_named(engine)
+    job = _Job(scenario, tuple(axes.values()), plan, engine)
+    supervisor().announced(points * plan.work + points / job.batch_size * BATCH_WORK)
+    edges = (
+        [*range(0, points, int(_TILE.check(tile, "tile"))), points]
+        if tile is not None
+        else _tile_edges(job, points, worker_count(workers))
+    )
+    tasks = [partial(job.tile, first, last) for first, last in pairwise(edges)]
+    columns: Columns = {}
+    refusal = None
+    for _, parts in run_tiles(tasks, workers, scheduler):
+        for flat, found in parts:
+            if isinstance(found, NoClustersError):
+                refusal = found
+                continue
+            for name, column in found.items():
+                if name not in columns:
+                    columns[name] = _blank(column, points)
+                columns[name][flat] = column
+    if refusal and not columns:
+        raise refusal
+    return {
+        name: column.reshape(*grid_shape(axes), *column.shape[1:])
+        for name, column in columns.items()
+    }

@@ -1,0 +1,66 @@
+"""How long work will take, learned from the work that this server has done."""
+
+import math
+from contextlib import suppress
+from typing import NoReturn
+
+from ...analysis.machinery.request import Request
+from ...engine.supervision import supervised
+from ...errors import InputError
+from ...language import tr
+
+# Seconds of one core for a unit of work: many points share vector instructions, and one cannot.
+SWEPT_RATE, _SINGLE_RATE = 1e-9, 1e-8
+# Shorter work is mostly setting up, and says little about the rate.
+_TELLING_SECONDS = 0.1
+# For a request that announces none, such as Verify.
+_UNKNOWN_WORK = 3e8
+
+
+class _AnnouncedError(Exception):
+    def __init__(self, work: float) -> None:
+        self.work = work
+
+
+def work_of(request: Request) -> float:
+    """Runs the request only until it announces its work. One that is refused has none."""
+
+    def stop(work: float) -> NoReturn:
+        raise _AnnouncedError(work)
+
+    if not request.declared:
+        return _UNKNOWN_WORK
+    try:
+        with suppress(InputError), supervised(announced=stop):
+            request.run()
+    except _AnnouncedError as announcement:
+        return announcement.work
+    return 0.0
+
+
+class Forecast:
+    def __init__(self) -> None:
+        self._rates: dict[tuple[str, object], float] = {}
+
+    @staticmethod
+    def _kind(request: Request) -> tuple[str, object]:
+        return request.function.__name__, request.options.get("analysis")
+
+    def _rate(self, request: Request) -> float:
+        return self._rates.get(self._kind(request), SWEPT_RATE if request.swept else _SINGLE_RATE)
+
+    def seconds(self, request: Request, work: float) -> float:
+        return work * self._rate(request)
+
+    def learn(self, request: Request, work: float, seconds: float) -> None:
+        if work and seconds > _TELLING_SECONDS:
+            self._rates[self._kind(request)] = math.sqrt(self._rate(request) * seconds / work)
+
+
+def duration(seconds: float) -> str:
+    """Rounded up, to no more precision than a forecast has."""
+    if seconds <= 10:
+        return tr("{count} s", count=max(1, math.ceil(seconds)))
+    if seconds < 90:
+        return tr("{count} s", count=5 * math.ceil(seconds / 5))
+    return tr("{count} min", count=math.ceil(seconds / 60))
