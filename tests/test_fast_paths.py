@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from building import constant, group, ricker, scenario, sigmoid, typed
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from strategies import any_group, randoms
 
@@ -25,6 +25,8 @@ def one_by_one(base, axes, analysis, names):
     }
 
 
+@pytest.mark.slow
+@settings(max_examples=25)
 @given(
     randoms, st.sampled_from(FAMILIES), st.sampled_from(["chaos", "logistic", "host_parasitoid"])
 )

@@ -16,7 +16,6 @@ from talking import HUNG_SECONDS, as_upload, callback_body
 
 import metapop_dash as mp
 from metapop_dash.analysis.machinery.request import Request
-from metapop_dash.dashboard.computing import jobs
 from metapop_dash.dashboard.computing.checksummed_files import ChecksummedFiles
 from metapop_dash.dashboard.hosting.settings import Settings
 
@@ -46,9 +45,10 @@ def sweeps(monkeypatch):
     seen, run = [], Request.run
 
     def counted(request, **running):
+        result = run(request, **running)
         if request.swept:
             seen.append(request.key)
-        return run(request, **running)
+        return result
 
     monkeypatch.setattr(Request, "run", counted)
     return seen
@@ -102,28 +102,6 @@ def test_the_link_limit_holds_after_decompression(site):
     assert "limit of 512 kB" in site().tab().edit("link", bomb)
 
 
-def test_the_limit_on_jobs_for_each_user_and_the_full_queue(site):
-    server = site(max_jobs_per_user=1, max_queue=2)
-    first = server.tab()
-    assert endless(first, 1)["waiting"] == "Computing…"
-    assert "1 jobs for each user" in endless(server.tab(like=first), 2)["waiting"]
-    assert endless(server.tab(), 3)["waiting"] == "Computing…"
-    late = server.tab()
-    assert "queue is full" in endless(late, 4)["waiting"]
-    assert "stable" in late.reply["banner"]["headline"]
-    first.turn(paused=True)
-    assert late.turn()["waiting"] == "Computing…"
-
-
-def test_a_huge_sweep_leaves_room_for_another_users_work(site):
-    server = site(workers=1)
-    hog = server.tab()
-    endless(hog)
-    assert drawn_map(server)
-    assert hog.turn()["waiting"]
-
-
-@pytest.mark.slow
 def test_thirty_identical_requests_compute_once(site, sweeps):
     server = site()
     tabs, together = [server.tab() for _ in range(30)], threading.Barrier(30)
@@ -137,19 +115,6 @@ def test_thirty_identical_requests_compute_once(site, sweeps):
     with ThreadPoolExecutor(30) as pool:
         assert len(set(pool.map(ask, tabs))) == 1
     assert len(sweeps) == 1
-
-
-@pytest.mark.parametrize("way", ["gone", "cancelled", "moved on"])
-def test_an_unwanted_job_stops(way, site, monkeypatch):
-    server = site()
-    endless(tab := server.tab())
-    (job,) = [job for job in server.backend.jobs._jobs if len(job.requests) > 1]
-    if way == "gone":
-        monkeypatch.setattr(jobs, "PATIENCE_SECONDS", 0.2)
-    else:
-        tab.turn(*[("view", "dynamics")] * (way == "moved on"), paused=way == "cancelled")
-    until(lambda: job.finished)
-    assert len(job.results) < len(job.requests)
 
 
 def test_the_disk_cache_serves_a_restarted_server_and_holds_no_pickle(site, sweeps, tmp_path):

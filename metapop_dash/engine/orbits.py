@@ -17,6 +17,8 @@ _DIVISOR_TOLERANCE = 1e-7
 SHORT_WINDOW = 64
 LONGEST_PERIOD = 1024
 _STEPS_PER_CALL = 2048
+# A multiple of most short periods.
+_ROUND_STEPS = 1680
 
 
 @dataclass
@@ -41,17 +43,21 @@ class Orbit:
         return np.select(ends, ["diverged", "extinct", "underflow"], "ok")
 
 
-def in_calls(steps: int) -> Iterator[int]:
+def in_calls(steps: int, most: int = _STEPS_PER_CALL) -> Iterator[int]:
     """Steps in portions, so that a long run can be cancelled."""
-    for done in range(0, steps, _STEPS_PER_CALL):
+    for done in range(0, steps, most):
         checkpoint()
-        yield (portion := min(_STEPS_PER_CALL, steps - done))
+        yield (portion := min(most, steps - done))
         supervisor().stepped(portion)
 
 
 def run_for(engine: Engine, batch: Batch, state: Floats, steps: int) -> Floats:
-    for portion in in_calls(steps):
-        state = engine.advance(batch, state, portion)
+    """A state that comes back to the last bit after one portion would after every other too."""
+    repeats = False
+    for portion in in_calls(steps, _ROUND_STEPS):
+        if not (repeats and portion == _ROUND_STEPS):
+            before, state = state, engine.advance(batch, state, portion)
+            repeats = np.array_equal(before, state)
     return state
 
 

@@ -6,10 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
-from typing import Any, cast
-
-from ..model.validation import choice
-from .interface import Engine
+from typing import Any
 
 
 class CancelledError(Exception):
@@ -70,13 +67,3 @@ def checkpoint() -> None:
     """Called between kernel calls, since a kernel cannot be interrupted."""
     if supervisor().cancelled():
         raise CancelledError
-
-
-def engine_named(name: str) -> Engine:
-    if choice(name, ("numba", "numpy"), "engine") == "numpy":
-        from . import reference
-
-        return cast(Engine, reference)
-    from . import compiled
-
-    return cast(Engine, compiled)

@@ -12,6 +12,7 @@ from ..errors import InputError, brief
 from ..language import mark, tr
 from .declarations import LOCAL_MAPS, MIGRATION_LAWS, LocalMap
 from .expression import Formula, Node, symbol
+from .identity import once_per_object
 from .parameter import Parameter, free_parameter
 from .parsing import NAME, RESERVED, parse
 from .validation import FrozenMap, Part, check_length, choice, refuse_unknown, table
@@ -172,6 +173,7 @@ class Local(_Equations):
         return source(self.given) if callable(source) else source
 
     @property
+    @once_per_object
     def settings(self) -> list[Setting]:
         return self._settings(self.declaration.parameters if self.declaration else None)
 
@@ -193,6 +195,7 @@ class Local(_Equations):
         return {name: _tree(text, names, self.map != "custom") for name, text in self.texts.items()}
 
     @property
+    @once_per_object
     def formula(self) -> Formula:
         written = self.written
         return _formula(tuple(written), tuple(self.symbols), tuple(written.values()))
@@ -218,6 +221,7 @@ class Migration(_Equations):
         }
 
     @property
+    @once_per_object
     def settings(self) -> list[Setting]:
         return self._settings(None if self.law == "custom" else MIGRATION_LAWS[self.law].parameters)
 
@@ -241,6 +245,7 @@ class Migration(_Equations):
         return _tree(self.text, ("y", *self.symbols(0)))
 
     @property
+    @once_per_object
     def formula(self) -> Formula:
         """The outflow φ(y) = μ(y)·y."""
         return _formula(("y",), tuple(self.symbols(0)), (self.written * symbol("y"),))

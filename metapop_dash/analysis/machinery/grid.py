@@ -11,8 +11,8 @@ import numpy as np
 from ... import limits
 from ...arrays import Floats
 from ...engine.batch import Batch, make_batch, synchrony, with_networks
+from ...engine.by_name import engine_named
 from ...engine.interface import Engine
-from ...engine.supervision import engine_named
 from ...errors import InputError
 from ...language import tr
 from ...model.families import Family

@@ -79,7 +79,7 @@ def dataset(
     scenario: Scenario,
     analysis: str,
     variables: Mapping[str, Any],
-    coords: Mapping[str, Any],
+    coords: Mapping[Any, Any],
     notices: Sequence[str] = (),
     **details: Any,
 ) -> xr.Dataset:

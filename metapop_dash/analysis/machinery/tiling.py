@@ -15,7 +15,8 @@ import numpy as np
 
 from ... import limits
 from ...arrays import Floats, Ints
-from ...engine.supervision import checkpoint, engine_named, supervisor
+from ...engine.by_name import engine_named
+from ...engine.supervision import checkpoint, supervisor
 from ...engine.tiles import run_tiles, worker_count
 from ...errors import NoClustersError
 from ...model.families import Family, has_families

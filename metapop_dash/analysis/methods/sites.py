@@ -1,24 +1,26 @@
 """The sites of a result: their coordinates, and how far they are from their clusters."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...model.wiring import wiring_of
-from ...scenarios.scenario import Scenario
+from ...model.wiring import Wiring
 
 
-def site_coordinates(scenario: Scenario, whole: bool = True) -> dict[str, Any]:
-    names, wiring = np.array(list(scenario.groups)), wiring_of(scenario)
-    groups = names[wiring.group_of] if whole else names
+def site_coordinates(
+    wiring: Wiring, groups: Iterable[str], components: Iterable[str], whole: bool = True
+) -> dict[str, Any]:
+    names = np.array(list(groups))
+    owners = names[wiring.group_of] if whole else names
     coords = {
-        "site": np.arange(1, len(groups) + 1),
-        "group": ("site", groups),
-        "component": list(scenario.components),
+        "site": np.arange(1, len(owners) + 1),
+        "group": ("site", owners),
+        "component": list(components),
     }
-    if whole and scenario.network.site_labels:
-        coords["label"] = ("site", list(scenario.network.site_labels))
+    if whole and wiring.network.site_labels:
+        coords["label"] = ("site", list(wiring.network.site_labels))
     return coords
 
 

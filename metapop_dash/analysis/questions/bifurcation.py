@@ -201,7 +201,7 @@ def bifurcation(
         "time": np.tile(scenario.run.transient + np.arange(1, keep + 1), count),
         "branch": names,
         "branch_of": ("time", np.repeat(np.arange(count), keep)),
-        **site_coordinates(largest, network),
+        **site_coordinates(wiring_of(largest), scenario.groups, scenario.components, network),
     }
     return dataset(
         scenario,

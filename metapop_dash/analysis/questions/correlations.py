@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
+from ...model.wiring import wiring_of
 from ...progress import Progress
 from ...scenarios.scenario import Scenario
 from ..machinery import cost
@@ -46,7 +47,7 @@ def correlations(
         unit = centred / np.linalg.norm(centred, axis=-1, keepdims=True)
         unit[~varies] = np.nan
         matrix = np.clip(unit @ unit.transpose(0, 2, 1), -1, 1)
-    coords = site_coordinates(scenario)
+    coords = site_coordinates(wiring_of(scenario), scenario.groups, scenario.components)
     coords["other"] = coords["site"]
     variables = {"correlation": (("component", "site", "other"), matrix)}
     return dataset(scenario, "correlations", variables, coords, notices_of(run))

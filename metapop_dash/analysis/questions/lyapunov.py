@@ -1,7 +1,6 @@
 """The parallel and transverse Lyapunov numbers of the synchronous orbit."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from ...engine.growth import REPELLING, Growth, measure
 from ...engine.orbits import LONGEST_PERIOD, recorded
 from ...engine.tangent import Tangent, coupled_tangent, deciding_modes, mode_tangent, own_tangent
 from ...language import tr
+from ...model.networks.regular import Blocks, Half
 from ...model.synchrony import Mode
 from ...model.wiring import wiring_of
 from ...progress import Progress
@@ -88,15 +88,14 @@ def _evaluate(points: Points) -> Columns:
 
 def plan(scenario: Scenario) -> Plan:
     """Networks with many modes are costed as if each site were one."""
-    many = scenario.network.kind not in ("global", "weighted", "bipartite", "preferential")
-    across = cost.step_work(scenario, many) * len(scenario.components)
-    work = (
-        cost.generations(scenario) * cost.step_work(scenario, False) + scenario.run.steps * across
-    )
-    held = 30 * cost.densities(scenario, many)
     constant = all(group.migration.law == "constant" for group in scenario.groups.values())
-    modes: Any = "deciding" if constant and len(scenario.components) == 1 else "all"
-    return Plan(work, held, cost.generations(scenario), evaluate=_evaluate, modes=modes)
+    deciding = constant and len(scenario.components) == 1
+    few = isinstance(scenario.network, Blocks) or (deciding and isinstance(scenario.network, Half))
+    across = cost.step_work(scenario, not few) * len(scenario.components)
+    steps = cost.generations(scenario)
+    work = steps * cost.step_work(scenario, False) + scenario.run.steps * across
+    held = 30 * cost.densities(scenario, not few)
+    return Plan(work, held, steps, evaluate=_evaluate, modes="deciding" if deciding else "all")
 
 
 def verdict_of(transverse: Floats, error: Floats) -> Ints:

@@ -1,20 +1,21 @@
 """The whole network through time."""
 
 from collections import deque
+from functools import lru_cache
 
 import numpy as np
 import xarray as xr
 
-from ...arrays import Floats
-from ...engine.batch import make_batch
+from ...arrays import Floats, Ints
+from ...engine.batch import Batch, make_batch
+from ...engine.by_name import engine_named
 from ...engine.noise import generator, noisy_run
-from ...engine.orbits import recorded, run_for
-from ...engine.supervision import engine_named
+from ...engine.orbits import nudged, recorded, run_for
 from ...engine.underflow import lost_to_underflow
 from ...language import decimal, tr
 from ...model.synchrony import can_synchronize
 from ...model.system import Noise, Run
-from ...model.wiring import wiring_of
+from ...model.wiring import Wiring, wiring_of
 from ...progress import Progress
 from ...scenarios.scenario import Scenario
 from ..machinery import cost
@@ -23,21 +24,29 @@ from ..machinery.cost import Cost
 from ..machinery.grid import Points
 from ..machinery.results import dataset
 from ..methods.laws import fraction_notices
-from ..methods.sites import distance_from_clusters, site_coordinates
+from ..methods.sites import site_coordinates
 from .lyapunov import measured, underflow_notice, verdict_of
 
-_LOCKED = 1e-14
+_LOCKED, _KICK_STEPS = 2e-14, 300
 _LOCK_RUN = Run(transient=200, steps=2000)
 
 
-def _lock_notices(scenario: Scenario, density: Floats, engine: str) -> list[str]:
-    wiring, last = wiring_of(scenario), density[-1:]
-    apart = distance_from_clusters(last, wiring.group_of)[0] > _LOCKED * np.abs(last).max()
-    if apart or not last.any() or max(wiring.sizes) == 1 or not can_synchronize(wiring):
+def _together(state: Floats, group_of: Ints) -> bool:
+    leaders = np.unique(group_of, return_index=True)[1]
+    return bool(np.abs(state - state[:, leaders[group_of]]).max() <= _LOCKED * np.abs(state).max())
+
+
+def _lock_notices(scenario: Scenario, batch: Batch, last: Floats, engine: str) -> list[str]:
+    wiring = wiring_of(scenario)
+    if max(wiring.sizes) == 1 or not last.any() or not _together(last, wiring.group_of):
+        return []
+    # A kick that fades away soon settles the matter, at a tenth of the cost of L⊥.
+    kicked = engine_named(engine).advance(batch, nudged(last), _KICK_STEPS)
+    if _together(kicked, wiring.group_of) or not can_synchronize(wiring):
         return []
     leaders = np.unique(wiring.group_of, return_index=True)[1]
     points = Points(scenario.model_copy(update={"run": _LOCK_RUN}), engine, {})
-    found, _ = measured(points, points.batch().starting_at(last[0, leaders].T[..., None]))
+    found, _ = measured(points, points.batch().starting_at(last[:, leaders]))
     if verdict_of(found["transverse"], found["transverse_error"])[0] <= 0:
         return []
     return [
@@ -46,6 +55,15 @@ def _lock_notices(scenario: Scenario, density: Floats, engine: str) -> list[str]
             value=decimal(found["transverse"][0], ".3f"),
         )
     ]
+
+
+@lru_cache(maxsize=8)
+def _coordinates(
+    wiring: Wiring, groups: tuple[str, ...], components: tuple[str, ...], transient: int, steps: int
+) -> xr.Coordinates:
+    """Building their indexes takes as long as a usual run, and a slider leaves them as they are."""
+    time = transient + np.arange(1, steps + 1)
+    return xr.Dataset(coords={"time": time, **site_coordinates(wiring, groups, components)}).coords
 
 
 def run_cost(scenario: Scenario) -> Cost:
@@ -110,7 +128,9 @@ def simulate(
         notices.append(underflow_notice())
     elif not (noise.local or noise.shared):
         with np.errstate(all="ignore"):
-            notices += _lock_notices(scenario, density, engine)
-    coords = {"time": run.transient + np.arange(1, run.steps + 1), **site_coordinates(scenario)}
+            notices += _lock_notices(scenario, batch, record[-1], engine)
+    coords = _coordinates(
+        wiring, tuple(scenario.groups), scenario.components, run.transient, run.steps
+    )
     variables = {"density": (("time", "site", "component"), density)}
     return dataset(scenario, "simulate", variables, coords, notices, status=status)

@@ -1,5 +1,6 @@
 """Getting a view's results: at once if they are cheap or known, and otherwise through a job."""
 
+import gc
 import subprocess
 import sys
 import threading
@@ -67,6 +68,8 @@ def _compile_aside() -> None:
     kernel_cache.kernels()
     # The first result also pays for imports and for its equations' machine code.
     simulate(preset(FIRST_PRESET))
+    # The libraries' objects live for good, and each full collection would pause everyone for them.
+    gc.freeze()
 
 
 class Backend:

@@ -35,7 +35,7 @@ class Polls:
                 self._waits.pop(tab, None)
         if gathered.job:
             state, shown = reply.changed.get("state", message.state), message.shown | reply.shown
-            page = _page(message) | {"state": state, "shown": shown, "edits": []}
+            page = _page(message.model_copy(update={"state": state, "shown": shown, "edits": []}))
             quiet = replace(reply, regions={}, values={}, changed={}, problem=None, edit_notices=[])
             self._waits[message.tab] = _Wait(gathered.job, gathered.seen, page, quiet)
 

@@ -10,18 +10,29 @@ from .primitives import ZERO, Array, address_of, allocating, call, inlined
 
 
 @inlined
+def _pair(mixers: Mixers, e: int, flow: Array) -> float:
+    """Entries e and e + 1. Unsigned indices spare a test for counting from the end."""
+    first, second = np.uint64(e), np.uint64(e + 1)
+    shares, columns = mixers.shares, mixers.columns
+    return shares[first] * flow[columns[first], 0] + shares[second] * flow[columns[second], 0]  # type: ignore[no-any-return]
+
+
+@inlined
 def _mix_one(mixers: Mixers, m: int, y: Array, flow: Array) -> None:
     """For one point, with no loop over lanes."""
-    bounds, columns, shares = mixers.bounds, mixers.columns, mixers.shares
-    for row in range(mixers.pools[m] + len(y)):
-        site = row - mixers.pools[m]
-        total = y[site] - flow[site] if site >= 0 else 0.0
-        for e in range(bounds[mixers.first_row[m] + row], bounds[mixers.first_row[m] + row + 1], 2):
-            total += shares[e] * flow[columns[e]] + shares[e + 1] * flow[columns[e + 1]]
-        if site >= 0:
-            y[site] = total
-        else:
-            flow[len(y) + row] = total
+    sites, pools, ends = len(y), mixers.pools[m], mixers.bounds[mixers.first_row[m] + 1 :]
+    e = mixers.bounds[mixers.first_row[m]]
+    for pool in range(pools):
+        total = 0.0
+        while e < ends[pool]:
+            total, e = total + _pair(mixers, e, flow), e + 2
+        flow[sites + pool, 0] = total
+    ends = ends[pools:]
+    for i in range(sites):
+        total, e = (y[i, 0] - flow[i, 0]) + _pair(mixers, e, flow), e + 2
+        while e < ends[i]:
+            total, e = total + _pair(mixers, e, flow), e + 2
+        y[i, 0] = total
 
 
 @inlined
@@ -84,7 +95,7 @@ def mix(mixers: Mixers, m: int, y: Array, room: Room) -> None:
     elif len(room.shares):
         _mix_own_shares(mixers, m, y, room.flow, room.shares)
     elif y.shape[1] == 1:
-        _mix_one(mixers, m, y[:, 0], room.flow[:, 0])
+        _mix_one(mixers, m, y, room.flow)
     else:
         _mix_lanes(mixers, m, y, room.flow)
 

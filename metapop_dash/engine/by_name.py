@@ -1,0 +1,16 @@
+"""The engines by name. Each is imported at first use, since numba is slow to load."""
+
+from typing import cast
+
+from ..model.validation import choice
+from .interface import Engine
+
+
+def engine_named(name: str) -> Engine:
+    if choice(name, ("numba", "numpy"), "engine") == "numpy":
+        from . import reference
+
+        return cast(Engine, reference)
+    from . import compiled
+
+    return cast(Engine, compiled)

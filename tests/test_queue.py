@@ -1,0 +1,127 @@
+"""Who gets the cores when. No test here reads a clock."""
+
+import threading
+from contextlib import ExitStack
+
+import pytest
+from test_hosting import drawn_map, endless, until
+
+from metapop_dash.analysis.machinery.request import Request
+from metapop_dash.dashboard.computing import jobs
+from metapop_dash.dashboard.page import turn
+
+
+@pytest.fixture
+def held(site):
+    """A server whose one core is taken until `release()`."""
+    server = site(workers=1)
+    cores = server.backend.jobs._cores
+    cores.take(0, lambda: False)
+    server.release = cores.give_back
+    return server
+
+
+def ask_for_a_map(server, number, resolution="64"):
+    tab = server.tab()
+    tab.turn(
+        ("view", "map"), ("option:resolution", resolution), ("set:f.local.r", 2 + number / 100)
+    )
+    return tab
+
+
+def test_jobs_advance_however_many_tabs_poll(held, monkeypatch):
+    tabs = [ask_for_a_map(held, number, "32") for number in range(12)]
+    waited_for = held.backend.jobs.busy
+    with monkeypatch.context() as patched:
+        patched.setattr(turn, "Turn", lambda *_: pytest.fail("a poll took a whole turn"))
+        for tab in tabs * 3:
+            reply = tab.turn()
+            assert reply["waiting"] and reply["banner"] and "figure" not in reply
+    # Now every tab is stuck in the middle of a poll, and turns fill every place.
+    inside, go_on, status = threading.Semaphore(0), threading.Event(), held.backend.status
+
+    def stuck(job):
+        inside.release()
+        go_on.wait()
+        return status(job)
+
+    monkeypatch.setattr(held.backend, "status", stuck)
+    pollers = [threading.Thread(target=tab.turn) for tab in tabs]
+    with ExitStack() as stack:
+        stack.callback(go_on.set)
+        for poller in pollers:
+            poller.start()
+            inside.acquire()
+        for _ in range(2):
+            stack.enter_context(held.backend.pacing._places)
+        held.release()
+        until(lambda: all(job.finished for job in waited_for))
+    for poller, tab in zip(pollers, tabs, strict=True):
+        poller.join()
+        assert not tab.turn()["waiting"] and tab.figure["data"][0]["z"]["shape"] == "32,32"
+
+
+def test_previews_come_first_and_then_equal_maps_in_turn(held, monkeypatch):
+    done, run = [], Request.run
+
+    def noted(request, **running):
+        result = run(request, **running)
+        done.append((request.points, request.scenario.value("f.local.r")))
+        return result
+
+    tabs = [ask_for_a_map(held, number, "128") for number in range(3)]
+    monkeypatch.setattr(Request, "run", noted)
+    until(lambda: len(held.backend.jobs._cores._queue) == 3)
+    # As if all had asked within a moment, however slowly this machine took their turns.
+    for order, job in enumerate(held.backend.jobs.busy):
+        first, second = (task.claim for task in job.tasks)
+        second.due = 1e12 + (second.due - first.due) + order
+    held.release()
+    until(lambda: not held.backend.jobs.busy)
+    assert [points for points, _ in done] == [32**2] * 3 + [128**2] * 3
+    assert [r for _, r in done[3:]] == [2, 2.01, 2.02]
+    assert not any(tab.turn()["waiting"] for tab in tabs)
+
+
+def test_those_who_wait_see_their_place_and_the_time(site):
+    server = site(workers=1)
+    first, second, third = server.tab(), server.tab(), server.tab("pt_BR")
+    for seed, tab in enumerate((first, second, third)):
+        reply = tab.turn(*MAP, ("set:run.seed", seed), ("set:run.transient", 9e6 + seed * 1e5))
+        assert ("This is slow: about" if tab is not third else "demorado") in reply["estimate"]
+    until(lambda: "place 1" in second.turn()["waiting"] and "posição 2" in third.turn()["waiting"])
+    assert first.turn()["waiting"] == "Computing…"
+
+
+def test_the_limit_on_jobs_for_each_user_and_the_full_queue(site):
+    server = site(max_jobs_per_user=1, max_queue=2)
+    first = server.tab()
+    assert "limit" not in endless(first, 1)["waiting"]
+    assert "1 jobs for each user" in endless(server.tab(like=first), 2)["waiting"]
+    assert "limit" not in endless(server.tab(), 3)["waiting"]
+    late = server.tab()
+    assert "queue is full" in endless(late, 4)["waiting"]
+    assert "stable" in late.reply["banner"]["headline"]
+    first.turn(paused=True)
+    assert "limit" not in late.turn()["waiting"]
+
+
+def test_a_huge_sweep_leaves_room_for_another_users_work(site):
+    server = site(workers=1)
+    hog = server.tab()
+    endless(hog)
+    assert drawn_map(server)
+    assert hog.turn()["waiting"]
+
+
+@pytest.mark.parametrize("way", ["gone", "cancelled", "moved on"])
+def test_an_unwanted_job_stops(way, site, monkeypatch):
+    server = site()
+    endless(tab := server.tab())
+    (job,) = [job for job in server.backend.jobs._jobs if len(job.tasks) > 1]
+    if way == "gone":
+        monkeypatch.setattr(jobs, "PATIENCE_SECONDS", 0.2)
+    else:
+        tab.turn(paused=True) if way == "cancelled" else tab.turn(("view", "dynamics"))
+    until(lambda: job.finished)
+    assert len(job.results) < len(job.tasks)
