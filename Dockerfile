@@ -10,9 +10,9 @@ RUN pip install --no-cache-dir --no-deps . && useradd --create-home --uid 10001 
 
 USER metapop
 WORKDIR /home/metapop
-ENV METAPOP_DASH_HOST=0.0.0.0 METAPOP_DASH_PORT=8050 METAPOP_DASH_CACHE_DIR=/home/metapop/cache
+ENV METAPOP_DASH_HOST=0.0.0.0 METAPOP_DASH_CACHE_DIR=/home/metapop/cache
 RUN metapop-dash compile
 
 EXPOSE 8050
-HEALTHCHECK --start-period=30s CMD ["python", "-c", "import os, urllib.request as r; r.urlopen('http://127.0.0.1:%s/healthz' % os.environ['METAPOP_DASH_PORT'], timeout=5)"]
+HEALTHCHECK --start-period=30s CMD ["python", "-c", "import os, urllib.request as r; port = next(filter(str.isdigit, [os.getenv('METAPOP_DASH_PORT', ''), os.getenv('PORT', ''), '8050'])); r.urlopen('http://127.0.0.1:%s/healthz' % port, timeout=5)"]
 CMD ["metapop-dash", "serve"]

@@ -24,7 +24,7 @@ browser:
 	@sh tests/install_browser.sh
 
 .venv/run.stamp: requirements.txt pyproject.toml
-	@$(PYTHON) -c "import sys; sys.version_info < (3, 11) and sys.exit('Python 3.11 or later is needed. Name one: make PYTHON=python3.12')"
+	@$(PYTHON) tests/check_python.py
 	$(PYTHON) -m venv .venv
 	$(INSTALL) -r requirements.txt -e .
 	@touch $@

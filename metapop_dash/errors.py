@@ -26,6 +26,10 @@ class LimitError(InputError):
     """The request is larger than a stated limit."""
 
 
+class FormatLimitError(LimitError):
+    """The result is too large for the file format."""
+
+
 class SchedulerError(InputError):
     """The Dask scheduler cannot be used."""
 

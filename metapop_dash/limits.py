@@ -20,7 +20,7 @@ class Limits:
     points: float = 2**26
     work: float = 1e14
     numbers: float = 1e9
-    operations: float = 20_000
+    operations: float = 8000
 
 
 _MEANINGS = {

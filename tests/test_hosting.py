@@ -209,6 +209,7 @@ def test_the_page_answers_while_the_kernels_compile(site, monkeypatch):
     from metapop_dash.engine import kernel_cache
 
     server = site()
+    server.backend.start()
     until(lambda: all(thread.name != "metapop-compile" for thread in threading.enumerate()))
     monkeypatch.setattr(kernel_cache, "ready", lambda: False)
     monkeypatch.setattr("metapop_dash.engine.compiled.kernel", pytest.fail)

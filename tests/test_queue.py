@@ -4,7 +4,7 @@ import threading
 from contextlib import ExitStack
 
 import pytest
-from test_hosting import drawn_map, endless, until
+from test_hosting import MAP, drawn_map, endless, until
 
 from metapop_dash.analysis.machinery.request import Request
 from metapop_dash.dashboard.computing import jobs

@@ -136,7 +136,6 @@ def test_each_form_gives_the_clean_result(form):
         ("from,to,p,q\na,b,0.1,0.2", "which column"),
         ("x,y\n1,2\n#DIV/0!,3\n4,5", "Row 3, column 1"),
         ("from,to,weight\na,b,NaN\nb,a,1\nb,b,0", "Row 2, column 3"),
-        (",a,b,Total\na,0,1,1\nb,2,0,2\nTotal,2,1,3", "totals"),
         ("%%MatrixMarket matrix\n3 3 1\n1 2 0.5", "Matrix Market"),
         ("lon,lat\n10,95\n11,3", "Row 2"),
         ("", "No table"),
@@ -183,8 +182,8 @@ grids = st.builds(
 def test_any_bytes_give_a_table_or_a_clear_error(content, distances):
     with suppress(mp.InputError):
         table = read_table(content, distances)
-        numbers = table.coordinates if table.shares is None else table.shares.toarray()
-        assert np.isfinite(numbers).all()
+        numbers = table.shares.data if table.shares is not None else table.coordinates
+        assert np.isfinite(table.pairs if numbers is None else numbers).all()
         assert table.labels is None or len(set(table.labels)) == len(numbers)
 
 

@@ -1,6 +1,6 @@
 """The commands and their flags. Nothing slow is imported here, so that --help is quick."""
 
-from argparse import ArgumentParser
+from argparse import ArgumentParser, BooleanOptionalAction
 
 from ..analysis.declarations import ANALYSES, flags_of
 from ..analysis.options import WORKERS, Option
@@ -76,6 +76,26 @@ def parser() -> ArgumentParser:
         "--distance", help="dispersal distance; a square table is then read as distances"
     )
     own.add_argument("--cutoff", help="longest link of a landscape")
+    own.add_argument(
+        "--column",
+        action="append",
+        default=[],
+        metavar="ROLE=HEADING",
+        help="what a column holds: from, to, share, distance, x, y, lon, lat or name; repeatable",
+    )
+    for side in ("rows", "columns"):
+        own.add_argument(
+            f"--label-{side}",
+            type=int,
+            metavar="N",
+            help=f"how many of a square table's first {side} are labels",
+        )
+    own.add_argument(
+        "--geographic",
+        action=BooleanOptionalAction,
+        help="whether coordinates are longitude and latitude",
+    )
+    own.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
     own.add_argument("--out", metavar="FILE", help="write the matrix, with sources in columns")
     own = command("figure", "figure", "write a published figure, or list them")
     own.add_argument("name", nargs="?")

@@ -20,7 +20,7 @@ from ..analysis.options import Option
 from ..catalog import presets as catalog
 from ..engine.kernel_cache import kernels
 from ..engine.supervision import supervised
-from ..errors import InputError, brief
+from ..errors import FormatLimitError, InputError, brief
 from ..figures.standard import summary_of
 from ..files.records import Saveable
 from ..files.results import file_bytes, format_of, json_data, save
@@ -92,11 +92,20 @@ def _scenario(arguments: Namespace) -> Scenario:
     return scenario.with_values(values)
 
 
+def _save(result: Saveable, arguments: Namespace) -> None:
+    """What has been computed is kept, also if it does not fit the format."""
+    try:
+        save(result, arguments.out)
+    except FormatLimitError as error:
+        save(result, instead := f"{arguments.out}.npz")
+        raise InputError(f"{error.reason} It has been kept in {instead}.", "--out") from None
+
+
 def _report(result: Saveable, notices: list[str], arguments: Namespace) -> None:
     for notice in notices:
         print(f"notice: {notice}", file=sys.stderr)
     if arguments.out:
-        save(result, arguments.out)
+        _save(result, arguments)
     if not arguments.json:
         print("\n".join(summary_of(result)))
         if arguments.out or isinstance(result, xr.Dataset):
@@ -132,13 +141,27 @@ def analyse(arguments: Namespace) -> None:
     _report(result, notices_of(result), arguments)
 
 
+def _role(text: str) -> tuple[str, str]:
+    role, equals, heading = map(str.strip, text.partition("="))
+    if not equals:
+        raise InputError(f"Write ROLE=HEADING, such as from=donor, not {brief(text)}.", "--column")
+    return role, heading
+
+
 def network(arguments: Namespace) -> None:
-    lengths = {
+    lengths: dict[str, Any] = {
         name: _number(text, f"--{name}")
         for name in ("distance", "cutoff")
         if (text := getattr(arguments, name))
     }
-    report = metapop_dash.network(arguments.file, arguments.source, arguments.normalise, **lengths)
+    told = {
+        name: getattr(arguments, name)
+        for name in ("label_rows", "label_columns", "geographic", "sheet")
+    }
+    told["columns"] = dict(_role(text) for text in arguments.column)
+    report = metapop_dash.network(
+        arguments.file, arguments.source, arguments.normalise, **lengths | told
+    )
     _report(report, report.notices, arguments)
 
 

@@ -1,18 +1,16 @@
 """Building the Dash app, and serving it."""
 
-import logging
 import sys
 from pathlib import Path
 
-import waitress
 from dash import Dash
 from flask import Flask
 from flask_caching import Cache
 
-from ..errors import InputError
 from ..language import speaking
 from .computing.backend import Backend
-from .hosting.guards import guard, language_of_request, largest_body
+from .hosting.guards import guard, language_of_request
+from .hosting.listening import listen
 from .hosting.settings import MEGABYTE, Settings
 from .page import callbacks
 from .page.layout import layout
@@ -34,6 +32,7 @@ def create_app(settings: Settings | None = None) -> Dash:
         "CACHE_BYTES": int(settings.cache_mb * MEGABYTE),
     }
     server.extensions["metapop_dash"] = backend = Backend(settings, Cache(server, config=disk))
+    server.before_request(backend.start)
     app = Dash(
         __name__,
         server=server,  # type: ignore[arg-type]
@@ -58,23 +57,10 @@ def serve(host: str | None = None, port: str | None = None) -> None:
     """One process, so that every user shares the kernels, the jobs and the cache."""
     settings = Settings.from_environment(host=host, port=port)
     server = create_app(settings).server
-    # Waitress warns whenever a request waits for a thread, which is usual in a class.
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     # A request passes the interpreter's lock many times, and would wait 5 ms for each.
     sys.setswitchinterval(0.001)
-    try:
-        listener = waitress.create_server(
-            server,
-            host=settings.host,
-            port=settings.port,
-            threads=settings.threads,
-            connection_limit=1000 if sys.platform != "win32" else 400,
-            asyncore_use_poll=True,
-            max_request_body_size=2 * largest_body(settings),
-        )
-    except (OSError, ValueError) as error:
-        reason = f"Cannot listen on {settings.host}:{settings.port} ({error}). Choose another with --host or --port."
-        raise InputError(reason) from None
+    listener = listen(server, settings)
+    server.extensions["metapop_dash"].start()
     port_in_use = getattr(listener, "effective_port", settings.port)
     print(
         f"Metapop Dash is at http://{settings.host}:{port_in_use}{settings.url_prefix} (Ctrl+C stops it)",

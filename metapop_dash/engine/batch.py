@@ -14,7 +14,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints
 from ..model.dynamics import Migration, Setting
-from ..model.expression import Formula
+from ..model.expression import Formula, symbol
 from ..model.families import Family
 from ..model.links import Links
 from ..model.networks import TwoScale
@@ -23,7 +23,7 @@ from ..model.synchrony import Mode, Synchrony, synchrony_of
 from ..model.system import System
 from ..model.wiring import Stage, Wiring, wiring_of
 
-_UNEVENNESS = 2e-15
+_UNEVENNESS, _BLUR = 2e-15, 3.3e-14
 _CONSTANT_LAW = Migration.model_validate({"law": "constant", "mu": 0}).formula
 
 
@@ -79,6 +79,16 @@ class Batch:
         """
         return replace(self, layout=_uneven(self.layout)) if self.layout.whole else self
 
+    def blurred(self) -> Batch:
+        """Each density is scaled in its last digits after growth, each group's by another factor.
+
+        A map whose slopes are powers of 2 shifts digits out until none is left, and then rests.
+        """
+        shares = distinct_shares(len(self.layout.growth) * len(self.start))
+        factors = np.repeat((1 - _BLUR * (1 + shares))[:, None], self.points, axis=1)
+        layout = _with_factors(self.layout, len(self.values))
+        return Batch(layout, np.vstack([self.values, factors]), self.start)
+
     def starting_at(self, start: Floats) -> Batch:
         return replace(self, start=start)
 
@@ -104,6 +114,20 @@ def _uneven(layout: Layout) -> Layout:
         Stage(tuple(map(scaled, stage.links)), stage.short_range) for stage in layout.stages
     )
     return replace(layout, stages=stages)
+
+
+@lru_cache(maxsize=32)
+def _with_factors(layout: Layout, first_row: int) -> Layout:
+    growth = []
+    for group, rule in enumerate(layout.growth):
+        formula, count = rule.formula, len(rule.formula.values)
+        # No typed name has a space.
+        names = tuple(f"factor {q}" for q in range(count))
+        values = tuple(v * symbol(name) for v, name in zip(formula.values, names, strict=True))
+        scaled = replace(formula, parameters=formula.parameters + names, values=values)
+        first = first_row + group * count
+        growth.append(Rule(scaled, rule.rows + tuple(range(first, first + count))))
+    return replace(layout, growth=tuple(growth))
 
 
 def synchrony(scenario: System) -> Synchrony:

@@ -12,14 +12,11 @@ from ..model.system import Run
 from .batch import Batch
 from .cycles import dimension, exact_exponents
 from .interface import Engine
-from .orbits import LONGEST_PERIOD, SHORT_WINDOW, Orbit, cycle_at, in_calls, nudged, run_for, settle
-from .tangent import Tangent, own_tangent
-from .underflow import lost_to_underflow
+from .orbits import LONGEST_PERIOD, SHORT_WINDOW, Orbit, cycle_at, in_calls
+from .tangent import Tangent
 
 # The error comes from the scatter of this many consecutive stretches (batch means).
 STRETCHES = 20
-# A cycle whose exponent is above rounding repels.
-REPELLING = 1e-9
 Reach = Callable[[Engine, Batch, int], Orbit]
 
 
@@ -31,6 +28,14 @@ class Growth:
     errors: Floats
     orbit: Orbit
     restarted: Bools
+
+    def adopt(self, points: Ints, again: Growth, among: Ints | slice = slice(None)) -> None:
+        """Take some results of a second run for these points."""
+        self.exponents[..., points] = again.exponents[..., among]
+        self.errors[..., points] = again.errors[..., among]
+        self.orbit.state[..., points] = again.orbit.state[..., among]
+        self.orbit.period[points] = again.orbit.period[among]
+        self.restarted[points] = True
 
 
 def alignment_steps(tangents: Sequence[Tangent], components: int, run: Run) -> int:
@@ -106,13 +111,11 @@ def _adopt_late_cycles(engine: Engine, batch: Batch, orbit: Orbit, leading: Floa
     return late
 
 
-def _measure_once(
+def measure_once(
     engine: Engine, batch: Batch, tangents: Sequence[Tangent], run: Run, count: int, reach: Reach
 ) -> Growth:
-    alignment, lengths = (
-        alignment_steps(tangents, len(batch.start), run),
-        stretch_lengths(run.steps),
-    )
+    alignment = alignment_steps(tangents, len(batch.start), run)
+    lengths = stretch_lengths(run.steps)
     orbit = reach(engine, batch, run.transient - alignment)
     exponents = [exact_exponents(engine, batch, tangent, orbit, count) for tangent in tangents]
     errors = [np.zeros_like(part) for part in exponents]
@@ -144,59 +147,3 @@ def _measure_once(
     )
     growth.exponents[..., orbit.diverged] = growth.errors[..., orbit.diverged] = np.nan
     return growth
-
-
-def _resting_by_luck(batch: Batch, orbit: Orbit, leading: Floats) -> Ints:
-    stays_empty = orbit.extinct & ~batch.start.any(axis=(0, 1))
-    return np.flatnonzero((orbit.period > 0) & (leading > REPELLING) & ~stays_empty)
-
-
-def _run_in_full(engine: Engine, batch: Batch, steps: int) -> Orbit:
-    """No early stop, for an orbit that may pass within rounding of a repelling cycle again."""
-    orbit = cycle_at(engine, batch, run_for(engine, batch, batch.start, steps), SHORT_WINDOW)
-    repels = exact_exponents(engine, batch, own_tangent(batch.layout), orbit)[0, 0] > REPELLING
-    orbit.period[repels & ~orbit.extinct] = 0
-    return orbit
-
-
-def _nudged_batch(batch: Batch, points: Ints) -> Batch:
-    return batch.take(points).starting_at(nudged(batch.start[..., points]))
-
-
-def measure(
-    engine: Engine, batch: Batch, tangents: Sequence[Tangent], run: Run, count: int = 1
-) -> Growth:
-    """The first block of the first tangent must be the batch's own Jacobian.
-
-    A point that rests on a repelling cycle is run again from a nudged start.
-    """
-    growth = _measure_once(engine, batch, tangents, run, count, settle)
-    if len(points := _resting_by_luck(batch, growth.orbit, growth.exponents[0, 0])):
-        again = _measure_once(
-            engine, _nudged_batch(batch, points), tangents, run, count, _run_in_full
-        )
-        growth.exponents[..., points], growth.errors[..., points] = again.exponents, again.errors
-        growth.orbit.state[..., points], growth.orbit.period[points] = (
-            again.orbit.state,
-            again.orbit.period,
-        )
-        growth.restarted[points] = True
-    growth.orbit.underflow = lost = lost_to_underflow(engine, batch, growth.orbit.state)
-    growth.exponents[..., lost] = growth.errors[..., lost] = np.nan
-    growth.orbit.period[lost] = 0
-    return growth
-
-
-def attracted(engine: Engine, batch: Batch, transient: int) -> tuple[Orbit, Bools]:
-    """The orbit after its transient, and which points had to be restarted off a repelling cycle."""
-    orbit, restarted = settle(engine, batch, transient), np.zeros(batch.points, bool)
-    leading = exact_exponents(engine, batch, own_tangent(batch.layout), orbit)[0, 0]
-    if len(points := _resting_by_luck(batch, orbit, leading)):
-        again = _run_in_full(engine, _nudged_batch(batch, points), transient)
-        orbit.state[..., points], orbit.period[points], restarted[points] = (
-            again.state,
-            again.period,
-            True,
-        )
-    orbit.underflow = lost_to_underflow(engine, batch, orbit.state)
-    return orbit, restarted

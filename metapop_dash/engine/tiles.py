@@ -1,6 +1,5 @@
 """Running independent tiles of work on threads, or on a Dask cluster."""
 
-import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -11,6 +10,7 @@ from typing import TypeVar
 
 from ..model.parameter import Parameter
 from .cluster import on_cluster
+from .processors import usable_cores
 from .supervision import as_part, checkpoint, supervised, supervisor
 
 Result = TypeVar("Result")
@@ -20,7 +20,7 @@ _WORKERS = Parameter("workers", "", 1, (1, 2), minimum=1, maximum=4096, whole=Tr
 def worker_count(workers: int | None) -> int:
     if workers is not None:
         return int(_WORKERS.check(workers, "workers"))
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return usable_cores()
 
 
 def _in_this_thread(tasks: Sequence[Callable[[], Result]]) -> Iterator[tuple[int, Result]]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Bools, Floats
+from ..model.expression import never_zero
 from .batch import Batch
 from .interface import Engine
 from .orbits import SHORT_WINDOW, recorded
@@ -37,3 +38,8 @@ def lost_to_underflow(engine: Engine, batch: Batch, state: Floats) -> Bools:
         state, total = np.where(gone & (growth > 0), state / growth, state), total + np.log(growth)
     lost[points] = total > _INVADES * _ROUNDS * _STEPS_PER_ROUND
     return lost
+
+
+def crashed_by_underflow(batch: Batch) -> bool:
+    """Whether the equations always leave someone alive, so that an empty state is not their own."""
+    return all(any(map(never_zero, rule.formula.values)) for rule in batch.layout.growth)

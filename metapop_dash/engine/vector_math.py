@@ -63,7 +63,10 @@ class VectorMath:
                 return b.fneg(*args)
             case "where":
                 return b.select(*args)
-            case "abs" | "sqrt":
+            case "sign":
+                below = b.select(self._is(args[0], "<", 0), self.number(-1), args[0])
+                return b.select(self._is(args[0], ">", 0), self.number(1), below)
+            case "abs" | "sqrt" | "floor":
                 return self._intrinsic("fabs" if op == "abs" else op, *args)
             case "min" | "max":
                 first = b.fcmp_ordered("<" if op == "min" else ">", *args)

@@ -6,7 +6,7 @@ import threading
 import warnings
 from typing import Any
 
-import matplotlib
+import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import Colormap, LinearSegmentedColormap, ListedColormap
@@ -21,7 +21,7 @@ _STYLE: dict[Any, Any] = {
     "legend.fontsize": 7, "legend.framealpha": 0.85, "text.parse_math": False, "pdf.fonttype": 42,
     "svg.fonttype": "none", "axes.formatter.useoffset": False,
 }  # fmt: skip
-# matplotlib's settings are global to the process.
+# matplotlib's settings are global to the process, and a user's own must not change a figure.
 _lock = threading.Lock()
 
 
@@ -181,7 +181,7 @@ def _figure(chart: Chart) -> Figure:
 def rendered(chart: Chart, form: str, provenance: str) -> bytes:
     """A PNG, SVG or PDF file, with `provenance` in its metadata."""
     buffer = io.BytesIO()
-    with _lock, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+    with _lock, matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         metadata = {"Subject" if form == "pdf" else "Description": provenance}
         _figure(chart).savefig(buffer, format=form, dpi=_DOTS_PER_INCH, metadata=metadata)

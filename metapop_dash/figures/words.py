@@ -23,6 +23,7 @@ def no_transverse_direction() -> str:
 _OUTCOMES = {
     "extinct": mark("extinction"),
     "diverged": mark("divergence"),
+    "unsettled": mark("not settled"),
     "underflow": mark("underflow"),
     "fixed_point": mark("fixed point"),
     "periodic": mark("long cycle"),
@@ -36,7 +37,7 @@ def outcome_name(status: str, regime: str | None, period: int | None) -> str:
         return tr("period {period}", period=period)
     if status != "ok":
         return tr(_OUTCOMES[status])
-    return tr(_OUTCOMES[regime or "diverged"])
+    return tr(_OUTCOMES[regime or "unsettled"])
 
 
 def some(items: list[str], most: int = 12) -> str:

@@ -1,5 +1,6 @@
 """Result files. Each holds its scenario and the package version."""
 
+import csv
 import io
 import json
 import re
@@ -14,13 +15,14 @@ import xarray as xr
 
 from ..analysis.machinery.results import RESULT_FORMAT, strict
 from ..analysis.questions.network import NetworkReport
-from ..errors import InputError, suggest
+from ..errors import FormatLimitError, InputError, suggest
 from ..language import tr
 from ..storage import read_file, written_whole
 from .records import Saveable, as_dataset, restored
 
 DATA_FORMATS = ("npz", "csv", "nc", "json")
 FIGURE_FORMATS = ("png", "svg", "pdf")
+NETCDF_MOST_BYTES = 2**31 - 4
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
@@ -98,7 +100,35 @@ def _csv_bytes(data: xr.Dataset) -> bytes:
     if data.attrs["analysis"] == "network":
         table = table.rename(columns={"matrix": "share"})[["from", "to", "share"]]
     head = "".join(_remark(name, value) for name, value in remarks.items())
-    return (head + str(table.to_csv(index=False, lineterminator="\n"))).encode()
+    # Outside quotes, a reader would take a # for the start of a comment.
+    texts = [v.values.ravel() for v in data.variables.values() if v.dtype.kind in "UOT"]
+    risky = any(re.search("[#\r]", text) for own in texts for text in set(own.tolist()))
+    quoting = csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL
+    return (head + str(table.to_csv(index=False, lineterminator="\n", quoting=quoting))).encode()
+
+
+def _netcdf_bytes(data: xr.Dataset) -> bytes:
+    """Classic NetCDF has no 64-bit integers, and holds a large variable only as smaller records."""
+    wide = {
+        name: v.astype(float)
+        for name, v in data.variables.items()
+        if v.dtype.kind == "i" and np.abs(v.values).max(initial=0) >= 2**31
+    }
+    large = [v for v in data.variables.values() if v.nbytes >= NETCDF_MOST_BYTES]
+    growing = list({v.dims[0] for v in large})
+    along = [v for v in data.variables.values() if set(growing) & set(v.dims)]
+    record = sum(v.nbytes // len(v) for v in along)
+    if (
+        len(growing) > 1
+        or record >= NETCDF_MOST_BYTES
+        or any(v.dims[0] not in growing for v in along)
+    ):
+        raise FormatLimitError(
+            tr(
+                "This result is too large for a .nc file, whose parts end at 2 GiB. Save it as .npz."
+            )
+        )
+    return bytes(data.assign(wide).to_netcdf(engine="scipy", unlimited_dims=growing))
 
 
 def provenance(data: xr.Dataset) -> str:
@@ -127,13 +157,7 @@ def file_bytes(result: Saveable, form: str) -> bytes:
         return rendered(chart_of(drawn), form, provenance(about))
     arrays = as_dataset(result)
     if form == "nc":
-        # Classic NetCDF has no 64-bit integers.
-        large = {
-            name: v.astype(float)
-            for name, v in arrays.variables.items()
-            if v.dtype.kind == "i" and np.abs(v.values).max(initial=0) >= 2**31
-        }
-        return bytes(arrays.assign(large).to_netcdf(engine="scipy"))
+        return _netcdf_bytes(arrays)
     return npz_bytes(arrays) if form == "npz" else _csv_bytes(arrays)
 
 

@@ -107,6 +107,8 @@ def stabilized(root: Node) -> Node:
         args = [new[argument] for argument in node.args]
         if node.op == "pow":
             new[node] = _power(*args)
+        elif node.op == "mod":
+            new[node] = args[0] - args[1] * apply("floor", args[0] / args[1])
         elif node.op == "neg":
             new[node] = -args[0]
         elif node.op == "div" and (z := _logistic_argument(args[1])):
@@ -170,6 +172,19 @@ def _chain(node: Node, slopes: list[Node]) -> Node:
         case "where":
             return _where(u, slopes[1], dv)
     return _SLOPES[node.op](u, node) * du if node.op in _SLOPES else ZERO
+
+
+def never_zero(node: Node) -> bool:
+    """Whether only underflow can make it 0, while its symbols are above 0."""
+    positive: dict[Node, bool] = {}
+    for each in ordered(node):
+        if each.op in ("add", "mul", "div", "sqrt"):
+            positive[each] = all(positive[argument] for argument in each.args)
+        elif each.op == "pow":
+            positive[each] = positive[each.args[0]]
+        else:
+            positive[each] = each.op in ("symbol", "exp", "falling") or each.value > 0
+    return positive[node]
 
 
 def derivative(root: Node, variable: str) -> Node:

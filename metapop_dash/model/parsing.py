@@ -25,8 +25,9 @@ _ARITHMETIC = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.Div: "div", 
 _COMPARISONS = {
     ast.Lt: "lt", ast.LtE: "le", ast.Gt: "gt", ast.GtE: "ge", ast.Eq: "eq", ast.NotEq: "ne",
 }  # fmt: skip
-FUNCTIONS = (*UNARY_FUNCTIONS, "min", "max", "where")
-RESERVED = frozenset((*FUNCTIONS, *_ALIASES, "and", "or"))
+RESERVED = frozenset((*UNARY_FUNCTIONS, "min", "max", "where", *_ALIASES, "and", "or"))
+# Stored scenarios may use the last three as names, so they are functions only before a bracket.
+FUNCTIONS = (*UNARY_FUNCTIONS, "min", "max", "where", "mod", "floor", "sign")
 
 
 def parse(text: str, names: Collection[str], built_in: bool = False) -> Node:
@@ -153,7 +154,7 @@ class _Reader:
         if name in ("min", "max") and len(args) >= 2:
             terms = [self.number(argument, depth + len(args) - 2) for argument in args]
             return reduce(lambda a, b: apply(name, a, b), terms)
-        wanted = {"where": 3, "min": 2, "max": 2}.get(name, 1)
+        wanted = {"where": 3, "min": 2, "max": 2, "mod": 2}.get(name, 1)
         if len(args) != wanted:
             reason = tr(
                 "{name} takes {wanted} argument(s), not {given}.",
@@ -165,7 +166,7 @@ class _Reader:
         if name == "where":
             branches = (self.number(argument, depth) for argument in args[1:])
             return apply(name, self.condition(args[0], depth), *branches)
-        return apply(name, self.number(args[0], depth))
+        return apply(name, *(self.number(argument, depth) for argument in args))
 
     def condition(self, node: ast.expr, depth: int) -> Node:
         if isinstance(node, ast.BoolOp):

@@ -59,6 +59,8 @@ def latex(node: Node) -> str:
             return rf"\mathrm{{e}}^{{{latex(args[0])}}}"
         case "sqrt":
             return rf"\sqrt{{{latex(args[0])}}}"
+        case "floor":
+            return rf"\left\lfloor {latex(args[0])} \right\rfloor"
         case "abs":
             return rf"\left|{latex(args[0])}\right|"
         case "where":

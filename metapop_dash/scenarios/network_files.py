@@ -13,7 +13,8 @@ from ..language import decimal, tr
 from ..model.networks.measured import EARTH_RADIUS_KM
 from ..model.validation import choice
 from ..storage import read_file
-from ..tables import Table, read_table
+from ..tables import Choices, Table, read_table
+from ..tables.choices import KEYS
 
 # A larger matrix with few links is held as an edge list.
 _DENSE_SITES = 40
@@ -24,6 +25,13 @@ def _matrix(table: Table, source: str | None) -> dict[str, Any]:
     shares, sites = table.shares, table.shares.shape[0]
     if source is not None:
         choice(source, ("columns", "rows"), "source")
+    if source is None and table.usual_source and not table.symmetric:
+        source = table.usual_source
+        table.notices.append(
+            tr(
+                'Each entry was read as running from its row to its column. If not, set source to "columns".'
+            )
+        )
     if table.form == "matrix" and source is None and not table.symmetric:
         raise InputError(
             tr(
@@ -49,6 +57,9 @@ def typical_spacing(table: Table) -> float:
             east, north = np.radians(points).T
             points = EARTH_RADIUS_KM * np.stack([east * np.cos(north.mean()), north], axis=1)
         nearest = KDTree(points).query(points, 2)[0][:, 1]
+    elif table.pairs is not None:
+        nearest = np.full(len(table.labels or ()) + 1, np.inf)
+        np.minimum.at(nearest, table.pairs[:, :2].astype(int), table.pairs[:, 2:])
     else:
         assert table.shares is not None
         nearest = (table.shares.toarray() + np.diag(np.full(table.shares.shape[0], np.inf))).min(
@@ -65,6 +76,8 @@ def _places(table: Table) -> dict[str, Any]:
             "geographic": table.geographic,
             "labels": table.labels,
         }
+    if table.pairs is not None:
+        return {"pairs": table.pairs.tolist(), "labels": table.labels}
     assert table.shares is not None
     return {"distances": table.shares.toarray().tolist(), "labels": table.labels}
 
@@ -73,11 +86,14 @@ def network_from_table(
     table: Table, settings: Mapping[str, Any]
 ) -> tuple[dict[str, Any], list[str]]:
     """A network's data and notices. A landscape given no distance takes the typical spacing."""
-    notices = list(table.notices)
     if table.form in ("matrix", "edges"):
         data = _matrix(table, settings.get("source"))
-        return {"kind": "matrix", **data, "normalise": settings.get("normalise", False)}, notices
-    distance = settings.get("distance")
+        return {
+            "kind": "matrix",
+            **data,
+            "normalise": settings.get("normalise", False),
+        }, table.notices
+    notices, distance = list(table.notices), settings.get("distance")
     if distance is None:
         distance = typical_spacing(table)
         notices.append(
@@ -100,18 +116,29 @@ def _inlined(network: Mapping[str, Any], folder: Path) -> dict[str, Any]:
         raise InputError(
             tr("Must be {allowed}, not {value}.", allowed=tr("text"), value=brief(name)), "file"
         )
-    for key in network.keys() & {"values", "edges", "coordinates", "distances"}:
+    for key in network.keys() & {"values", "edges", "coordinates", "distances", "pairs"}:
         raise InputError(tr("Give either file or {key}, not both.", key=key), "file")
+    choices = Choices.of(network)
     try:
-        table = read_table(read_file(folder / name), distances=landscape)
-        if not landscape and table.form == "coordinates":
-            raise InputError(tr('This file holds coordinates. Use kind = "landscape".'))
+        table = read_table(read_file(folder / name), landscape, choices)
+        if not landscape and table.form in ("coordinates", "pairs"):
+            raise InputError(
+                tr('This file holds coordinates or distances. Use kind = "landscape".')
+            )
+        if landscape and table.form == "edges":
+            raise InputError(tr('This file holds shares. Use kind = "matrix".'))
     except InputError as error:
-        raise type(error)(f"{name}: {error.reason}", "file") from None
+        raise type(error)(f"{name}: {error.reason}", error.field or "file") from None
+    # Only `geographic` is the network's own as well.
+    rest = {
+        key: value
+        for key, value in network.items()
+        if key == "geographic" or key not in ("file", *KEYS)
+    }
+    contents = _places(table) if landscape else _matrix(table, rest.pop("source", None))
     for notice in table.notices:
         warnings.warn(f"{name}: {notice}", InputNotice, stacklevel=2)
-    rest = {key: value for key, value in network.items() if key != "file"}
-    return _places(table) | rest if landscape else _matrix(table, rest.pop("source", None)) | rest
+    return contents | rest
 
 
 def with_files_read(

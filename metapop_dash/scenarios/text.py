@@ -1,6 +1,7 @@
 """Scenario files, in TOML or JSON."""
 
 import json
+import re
 import tomllib
 import warnings
 from pathlib import Path
@@ -25,6 +26,15 @@ def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return data
 
 
+def _without_comments(text: str) -> str:
+    """JSON has none, but people write them. Lines keep their numbers."""
+
+    def blanked(found: re.Match[str]) -> str:
+        return found[0] if found[0][0] == '"' else re.sub(r"[^\n]", " ", found[0])
+
+    return re.sub(r'"(?:[^"\\\n]|\\.)*"?|(?://|#)[^\n]*|/\*[\s\S]*?(?:\*/|\Z)', blanked, text)
+
+
 def parse_scenario(content: bytes, folder: Path | None) -> Scenario:
     """With no folder, the scenario cannot name a file."""
     text, notices = decoded(content)
@@ -36,10 +46,11 @@ def parse_scenario(content: bytes, folder: Path | None) -> Scenario:
                 "This is not a scenario file. A table of sites is loaded as a network, of the type matrix or landscape."
             )
         )
-    form = "JSON" if text.lstrip().startswith("{") else "TOML"
+    bare = _without_comments(text)
+    form = "JSON" if bare.lstrip().startswith("{") else "TOML"
     try:
         data = (
-            json.loads(text, object_pairs_hook=_no_repeats)
+            json.loads(bare, object_pairs_hook=_no_repeats)
             if form == "JSON"
             else tomllib.loads(text)
         )

@@ -6,10 +6,11 @@ import re
 import warnings
 import zipfile
 from dataclasses import dataclass, field
+from typing import Any
 
 from .. import limits
-from ..errors import InputError
-from ..language import tr
+from ..errors import InputError, suggest
+from ..language import mark, tr
 from .decoding import decoded
 from .numbers import is_number
 
@@ -18,9 +19,31 @@ _COMMENT = re.compile(r'\s*"?(#(?!N/[AD]|[A-ZÚ/0]+[!?]|[0-9]+"?[,;\t])|%|//)')
 _OPEN_QUOTE = re.compile(r'(^|[,;\t])"[^"]*$')
 _QUOTED = re.compile(r'"[^"]*"')
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
-_INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\u200b\ufeff\u2060")
+# Odd spaces and full-width digits become plain ones, and what has no width is dropped.
+_PLAIN = str.maketrans(
+    "\u00a0\u202f０１２３４５６７８９．－", "  0123456789.-", "\u200b\ufeff\u2060"
+)
 # A cell of a workbook takes at least this many bytes once unpacked.
 _BYTES_PER_CELL = 20
+_DELIMITERS = {
+    mark("commas"): ",",
+    mark("semicolons"): ";",
+    mark("tabs"): "\t",
+    mark("spaces"): " ",
+}
+_OTHER_FILES = {
+    rb"\s*<(!doctype html|html|head|body|table)": mark(
+        "a web page. Download the raw file, or copy its table"
+    ),
+    rb"\s*<\?xml|\s*<(graphml|kml|gexf)": mark("XML. Export its table as CSV"),
+    rb'\s*(\{\s*"|\[\s*[\[{])': mark("JSON. Export its table as CSV"),
+    rb"%PDF-": mark("a PDF document. Copy its table into a CSV file"),
+    rb"version https://git-lfs": mark("a Git LFS pointer. Download the file that it stands for"),
+    rb"\x00\x00\x27\x0a": mark("a shapefile. Export its attribute table, with coordinates, as CSV"),
+    rb"\x1f\x8b|BZh[1-9]1AY|\xfd7zXZ": mark(
+        "compressed, or an R data file. Unpack it, or export it as CSV"
+    ),
+}
 
 
 @dataclass
@@ -41,6 +64,7 @@ class Cells:
     rows: list[Row]
     notices: list[str] = field(default_factory=list)
     spaced: bool = False
+    other_delimiters: dict[str, str] = field(default_factory=dict)
 
 
 def _delimiter(lines: list[str]) -> str | None:
@@ -96,18 +120,26 @@ def _records(text: str) -> list[tuple[int, str]]:
     return records
 
 
-def _text_cells(content: bytes) -> Cells:
+def text_cells(content: bytes, given: str | None = None) -> Cells:
+    """A `given` delimiter of a space stands for runs of whitespace."""
     text, notices = decoded(content)
-    lines = _records(text.translate(_INVISIBLE))
+    lines = _records(text.translate(_PLAIN))
     if lines and (declared := re.fullmatch(r'"?sep=([^"\s]|\t)"?\s*', lines[0][1], re.IGNORECASE)):
         delimiter: str | None = declared[1]
         lines = lines[1:]
+    elif given:
+        delimiter = None if given == " " else given
     else:
         delimiter = _delimiter([line for _, line in lines if not _COMMENT.match(line)])
     return Cells(
         [Row(n, _split(line, delimiter, n), bool(_COMMENT.match(line))) for n, line in lines],
         notices,
         delimiter is None,
+        {
+            name: sign
+            for name, sign in _DELIMITERS.items()
+            if sign != (delimiter or " ") and sign in text
+        },
     )
 
 
@@ -115,10 +147,22 @@ def _cell_text(value: object) -> str:
     if isinstance(value, float):
         # With an exponent, no reader can take the point for a mark between thousands.
         return str(int(value)) if value.is_integer() else f"{value:.17e}"
-    return "" if value is None else str(value).translate(_INVISIBLE).strip()
+    return "" if value is None else str(value).translate(_PLAIN).strip()
 
 
-def _workbook_cells(content: bytes) -> Cells:
+def _sheets(book: Any, wanted: str | None) -> list[Any]:
+    if wanted is None:
+        return [
+            sheet for sheet in book.worksheets if sheet.sheet_state == "visible"
+        ] or book.worksheets
+    if wanted not in book.sheetnames:
+        raise InputError(
+            f"{tr('The workbook has no such sheet.')} {suggest(wanted, book.sheetnames)}", "sheet"
+        )
+    return [book[wanted]]
+
+
+def _workbook_cells(content: bytes, wanted: str | None) -> Cells:
     import openpyxl
 
     try:
@@ -128,7 +172,7 @@ def _workbook_cells(content: bytes) -> Cells:
             )
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            for sheet in book.worksheets:
+            for sheet in _sheets(book, wanted):
                 sheet.reset_dimensions()
                 rows, total = [], 0
                 for n, values in enumerate(sheet.iter_rows(values_only=True), 1):
@@ -149,20 +193,21 @@ def _workbook_cells(content: bytes) -> Cells:
     limits.check(links=width * len(rows))
     for row in rows:
         row.cells += [""] * (width - len(row.cells))
-    if len(book.worksheets) == 1:
+    if len(book.worksheets) == 1 or wanted:
         return Cells(rows)
     return Cells(
         rows, [tr("The workbook has several sheets; {name} was read.", name=repr(sheet.title))]
     )
 
 
-def read_cells(content: bytes) -> Cells:
-    if content.startswith(b"%%MatrixMarket"):
-        raise InputError(
-            tr(
-                "This is a Matrix Market file. Save it as a table, or as an edge list with a header."
-            )
-        )
+def read_cells(content: bytes, sheet: str | None = None) -> Cells:
+    for start, kind in _OTHER_FILES.items():
+        if re.match(start, content[:200].removeprefix(b"\xef\xbb\xbf"), re.IGNORECASE):
+            raise InputError(tr("This is not a table but {kind}.", kind=tr(kind)))
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(tr("This workbook cannot be read. Save it again as xlsx or CSV."))
-    return _workbook_cells(content) if content.startswith(b"PK\x03\x04") else _text_cells(content)
+    return (
+        _workbook_cells(content, sheet)
+        if content.startswith(b"PK\x03\x04")
+        else text_cells(content)
+    )

@@ -1,50 +1,163 @@
 """The names that people give to columns, and finding the columns by them."""
 
 from collections.abc import Collection
+from dataclasses import dataclass
 
+from ..errors import InputError, brief, suggest
+from ..language import tr
 from .cells import Row
-from .sheet import Sheet, words
+from .numbers import is_missing, is_number
+from .sheet import Sheet, is_word, words
 
-SOURCE = "source sources from src origin sender donor origem fonte de".split()
-TARGET = "target targets to dst dest destination sink receiver recipient destino alvo para".split()
+SOURCE = (
+    "source sources from src origin sender sending donor release releasing natal spawning input "
+    "origem fonte de emissor doador"
+).split()
+TARGET = (
+    "target targets to dst dest destination sink receiver receiving recipient settlement settling "
+    "arrival destino alvo para receptor"
+).split()
 WEIGHT = (
     "weight weights w share value flow prob probability fraction proportion rate count "
     "connectivity peso valor fluxo probabilidade fracao proporcao taxa"
 ).split()
-LENGTH = "distance distancia dist km".split()
+LENGTH = "distance distances distancia dist km resistance cost custo".split()
 LONGITUDE, LATITUDE = "lon long lng longitude".split(), "lat latitude".split()
 EAST = "x xcoor xcoord xcoords coordx east easting leste".split()
 NORTH = "y ycoor ycoord ycoords coordy north northing norte".split()
 NAME = "name label site patch id nome local sitio mancha".split()
 # Inside a longer heading these are only prepositions.
 _ONLY_ALONE = ("de", "para")
+# What is written onto a name with nothing between, as in fromnode or xutm.
+_AFFIXES = "id node site patch reef pop name coord coordinate pos utm deg dd dec decimal centroid prob".split()
+
+
+def _stems(cell: str) -> set[str]:
+    found = set(words(cell))
+    if len(found) > 1:
+        found -= set(_ONLY_ALONE)
+    return found | {
+        stem
+        for word in found
+        for affix in _AFFIXES
+        for stem in (word.removeprefix(affix), word.removesuffix(affix))
+    }
 
 
 def columns_named(header: list[str], names: Collection[str]) -> list[int]:
-    def named(cell: str) -> bool:
-        found = set(words(cell))
-        return any(word in names and (word not in _ONLY_ALONE or len(found) == 1) for word in found)
+    """Whole words count first, and parts of words only where there is none."""
+    by_word = [i for i, cell in enumerate(header) if _stems(cell) & set(words(cell)) & set(names)]
+    return by_word or [i for i, cell in enumerate(header) if _stems(cell) & set(names)]
 
-    return [i for i, cell in enumerate(header) if named(cell)]
+
+def _are_units(cells: list[str], below: list[str]) -> bool:
+    """Such as m or (km) above numbers, and nothing above names."""
+    pairs = list(zip(cells, below, strict=False))
+    return all(is_missing(cell) for cell, under in pairs if is_word(under)) and any(
+        cell and is_number(under) for cell, under in pairs
+    )
+
+
+@dataclass(frozen=True)
+class Records:
+    """Rows under a header, which is empty where the table has none."""
+
+    sheet: Sheet
+    header: list[str]
+    rows: list[Row]
+
+    @classmethod
+    def of(cls, sheet: Sheet, header: list[str], rows: list[Row]) -> "Records":
+        if (
+            len(rows) > 1
+            and not any(map(is_number, rows[0].cells))
+            and _are_units(rows[0].cells, rows[1].cells)
+        ):
+            sheet.notices.append(
+                tr("Skipped as titles or notes: row(s) {rows}.", rows=rows[0].line)
+            )
+            rows = rows[1:]
+        # R leaves the column of row names without a heading.
+        if rows and all(len(row.cells) == len(header) + 1 for row in rows):
+            header = ["", *header]
+        sheet.require_width(rows, len(header))
+        return cls(sheet, header, rows)
+
+    @classmethod
+    def as_written(cls, sheet: Sheet) -> "Records":
+        """The first row is the header if it has words where the last row has none."""
+        first, last = sheet.rows[0].cells, sheet.rows[-1].cells
+        pairs = zip(reversed(first), reversed(last), strict=False)
+        headed = any(is_word(top) and not is_word(below) for top, below in pairs)
+        headed |= any(cell in sheet.choices.columns.values() for cell in first if is_word(cell))
+        if sheet.choices.label_rows is not None:
+            headed = sheet.choices.label_rows > 0
+        if headed and len(sheet.rows) > 1:
+            return cls.of(sheet, first, sheet.rows[1:])
+        return cls.of(sheet, [""] * len(last), sheet.rows)
+
+    def title(self, column: int) -> str:
+        return (
+            brief(self.header[column])
+            if self.header[column]
+            else tr("column {number}", number=column + 1)
+        )
+
+    def find(self, wanted: str | int, field: str) -> int:
+        """By its heading, or by its number from 1."""
+        for spelling in (str, str.casefold):
+            if spelling(str(wanted)) in (known := list(map(spelling, self.header))) and isinstance(
+                wanted, str
+            ):
+                return known.index(spelling(wanted))
+        if str(wanted).isdecimal() and 1 <= int(wanted) <= len(self.header):
+            return int(wanted) - 1
+        known = [cell or str(i + 1) for i, cell in enumerate(self.header)]
+        reason = tr("The table has no column {name}.", name=brief(wanted))
+        raise InputError(f"{reason} {suggest(wanted, known)}", field)
+
+    def chosen(self, role: str) -> int | None:
+        wanted = self.sheet.choices.columns.get(role)
+        return None if wanted is None else self.find(wanted, f"columns.{role}")
+
+    def cells(self, column: int) -> list[str]:
+        return [row.cells[column] for row in self.rows]
+
+
+def is_matrix(header: list[str], rows: list[Row]) -> bool:
+    """Whether the header names the rows again."""
+    return len(rows) > 1 and sorted(header[-len(rows) :]) == sorted(row.cells[0] for row in rows)
 
 
 def headed(
     sheet: Sheet, first: Collection[str], second: Collection[str]
-) -> tuple[list[str], list[Row], int, int] | None:
-    """The header, the records and two columns, if a header names them both."""
+) -> tuple[Records, int, int] | None:
+    """The records and two columns, if a header names them both."""
     candidates = [(sheet.rows[0].cells, sheet.rows[1:])]
+    if len(sheet.rows) > 2 and not any(map(is_number, sheet.rows[0].cells + sheet.rows[1].cells)):
+        candidates.append((sheet.rows[1].cells, sheet.rows[2:]))
     if sheet.remark:
         bare = [sheet.remark.cells[0].lstrip("#%/ "), *sheet.remark.cells[1:]]
         if len(bare := bare if bare[0] else bare[1:]) == len(sheet.rows[0].cells):
             candidates.append((bare, sheet.rows))
     for header, rows in candidates:
         a, b = columns_named(header, first), columns_named(header, second)
-        is_matrix = len(rows) > 1 and sorted(header[-len(rows) :]) == sorted(
-            row.cells[0] for row in rows
-        )
-        if len(a) == len(b) > 0 and not set(a) & set(b) and rows and not is_matrix:
-            # R leaves the column of row names without a heading.
-            extra = int(all(len(row.cells) == len(header) + 1 for row in rows))
-            sheet.require_width(rows, len(header) + extra)
-            return [""] * extra + header, rows, a[0] + extra, b[0] + extra
+        if len(a) == len(b) > 0 and not set(a) & set(b) and rows and not is_matrix(header, rows):
+            records = Records.of(sheet, header, rows)
+            extra = len(records.header) - len(header)
+            return records, a[0] + extra, b[0] + extra
     return None
+
+
+def named(sheet: Sheet, first: str, second: str) -> tuple[Records, int, int] | None:
+    """The records and two columns, if the user has named them."""
+    if not {first, second} & sheet.choices.columns.keys():
+        return None
+    records = Records.as_written(sheet)
+    a, b = records.chosen(first), records.chosen(second)
+    if a is None or b is None or a == b:
+        reason = tr(
+            "Name both {first} and {second}, as two different columns.", first=first, second=second
+        )
+        raise InputError(reason, "columns")
+    return records, a, b

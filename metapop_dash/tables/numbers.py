@@ -42,3 +42,35 @@ def to_number(cell: str, mark: str) -> float | None:
     # Once thousands are ruled out, either mark can only be a decimal one.
     value = float(cell.rstrip("%").replace(",", "."))
     return value / 100 if cell[-1] == "%" else value
+
+
+def as_label(cell: str) -> str:
+    """A site's number that passed through floats, 2.0 or 2.0e+00, as 2."""
+    if re.fullmatch(r"[0-9]+[.,]0{1,2}|[0-9]+\.0{4,}|[0-9](\.[0-9]+)?[eE]\+[0-9]{2}", cell):
+        value = float(cell.replace(",", "."))
+        return str(int(value)) if value.is_integer() else cell
+    return cell
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in (
+        "",
+        "na",
+        "nan",
+        "n/a",
+        "#n/a",
+        "#n/d",
+        "null",
+        "none",
+        "nd",
+        "-",
+        "–",
+        "—",
+        ".",
+        "?",
+    )
+
+
+def is_unreachable(cell: str) -> bool:
+    """As programs for least-cost distances write it."""
+    return cell.lower() in ("inf", "+inf", "infinity", "∞") or to_number(cell, ".") in (-1, -9999)

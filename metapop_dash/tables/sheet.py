@@ -16,12 +16,17 @@ from ..arrays import Floats
 from ..errors import InputError, brief
 from ..language import tr
 from .cells import Cells, Row
-from .numbers import decimal_mark, is_number, to_number
+from .choices import Choices
+from .numbers import decimal_mark, is_missing, is_number, is_unreachable, to_number
 
 
 @dataclass(frozen=True)
 class Table:
-    """`form` is `matrix` or `distances` (as written), `edges` (sources in columns) or `coordinates`."""
+    """`form` is `matrix` or `distances` (as written), `edges` (sources in columns), `pairs` or
+    `coordinates`. `pairs` is rows of two site numbers and their distance; the rest are out of reach.
+
+    `usual_source` is the direction that a matrix's format implies.
+    """
 
     form: str
     labels: list[str] | None
@@ -29,6 +34,8 @@ class Table:
     shares: sparse.csr_array | None = None
     coordinates: Floats | None = None
     geographic: bool = False
+    pairs: Floats | None = None
+    usual_source: str | None = None
 
     @property
     def symmetric(self) -> bool:
@@ -38,6 +45,11 @@ class Table:
 
 def is_text(cell: str) -> bool:
     return bool(cell) and not is_number(cell)
+
+
+def is_word(cell: str) -> bool:
+    """Text that is no mark for a missing or an infinite number."""
+    return is_text(cell) and not is_missing(cell) and not is_unreachable(cell)
 
 
 def words(cell: str) -> list[str]:
@@ -68,7 +80,7 @@ def _is_title(rows: list[Row], index: int, width: int, spaced: bool) -> bool:
     row, below = rows[index], rows[index + 1 :]
     if _is_prose(row, width):
         return True
-    if len(below) < 2 or not any(map(is_text, row.cells[1:])):
+    if len(below) < 2 or not any(map(is_word, row.cells[1:])):
         return False
     above_a_header = (
         (spaced or not _all_text(row))
@@ -88,12 +100,13 @@ class Sheet:
     rows: list[Row]
     remark: Row | None
     notices: list[str]
+    choices: Choices
     first_column: int = 0
     mark: str = "."
     empty_cells: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, cells: Cells) -> Sheet:
+    def of(cls, cells: Cells, choices: Choices) -> Sheet:
         limits.check(links=sum(len(row.cells) for row in cells.rows))
         for row in cells.rows:
             # A lone # before a row of labels is the corner of a table.
@@ -106,12 +119,17 @@ class Sheet:
             widths or Counter(len(row.cells) for row in rows[-1:]) or Counter([0])
         ).most_common(1)[0][0]
         first, last = 0, len(rows)
-        while first < last and _is_title(rows, first, width, cells.spaced):
+        counted = choices.label_rows is not None
+        while first < last and (
+            _is_prose(rows[first], width)
+            if counted
+            else _is_title(rows, first, width, cells.spaced)
+        ):
             first += 1
         if first == last:
             raise InputError(
                 tr(
-                    "No table of numbers was found. Give a square matrix, an edge list or coordinates."
+                    "No table of numbers was found. Give a square matrix, an edge list or coordinates, and separate the cells by commas, semicolons, tabs or spaces."
                 )
             )
         heads = set(rows[first].cells)
@@ -135,7 +153,7 @@ class Sheet:
                 tr("Skipped as titles or notes: row(s) {rows}.", rows=", ".join(skipped[:10]))
             )
         remarks = [row for row in cells.rows if row.comment and row.line < rows[first].line]
-        sheet = cls(rows[first:last], remarks[-1] if remarks else None, notices)
+        sheet = cls(rows[first:last], remarks[-1] if remarks else None, notices, choices)
         sheet._trim()
         return sheet
 

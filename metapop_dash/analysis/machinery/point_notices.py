@@ -14,16 +14,16 @@ _UNDERFLOW = mark(
     "At {count} point(s) a density became exactly 0, perhaps by underflow, though a trace of it would grow back."
 )
 _RESTARTED = mark(
-    "At {count} point(s) the start led exactly onto a repelling cycle, and was moved by one part in a million."
+    "At {count} point(s) the start led exactly onto a repelling cycle or state, and was moved by one part in a million."
 )
 
 
 def point_notices(columns: Columns) -> list[str]:
     status = columns["status"]
-    restarted, extinct = columns.get("restarted", np.zeros(status.shape, bool)), status == "extinct"
+    restarted = columns.get("restarted", np.zeros(status.shape, bool))
     flags = {message: status == name for name, message in _STATUSES.items()}
     flags |= {
-        _UNDERFLOW: (status == "underflow") | (restarted & extinct),
+        _UNDERFLOW: status == "underflow",
         _RESTARTED: restarted & (status == "ok"),
     }
     return [

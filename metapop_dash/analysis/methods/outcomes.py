@@ -77,8 +77,8 @@ class Sorter:
     def _sort(self) -> None:
         endings: dict[str, int] = {}
         for _ in range(4 * MOST_ATTRACTORS):
-            for name, ended in (("extinct", self.orbit.extinct), ("diverged", self.orbit.diverged)):
-                if len(waiting := self._waiting(ended)):
+            for name in ("extinct", "diverged", "underflow"):
+                if len(waiting := self._waiting(self.orbit.status == name)):
                     if name not in endings:
                         endings[name] = self._new(waiting[0])
                     self.label[waiting] = endings[name]

@@ -8,8 +8,8 @@ import numpy as np
 
 from ... import limits
 from ...arrays import Floats, Ints
-from ...engine.growth import attracted
 from ...engine.orbits import Orbit
+from ...engine.restarts import attracted
 from ...engine.tiles import run_tiles
 from ...language import tr
 from ...model.wiring import wiring_of
@@ -58,11 +58,13 @@ def orbit_ends(points: Points, starts: Floats | None = None) -> Columns:
     batch = points.batch()
     if starts is not None:
         batch = batch.copies(starts.shape[-1]).starting_at(starts)
-    orbit, _ = attracted(points.engine, batch, points.scenario.run.transient)
+    found = attracted(points.engine, batch, points.scenario.run.transient)
     return {
         "start": np.moveaxis(batch.start, -1, 0),
-        "state": np.moveaxis(orbit.state, -1, 0),
-        "period": orbit.period,
+        "state": np.moveaxis(found.orbit.state, -1, 0),
+        "period": found.orbit.period,
+        "blurred": found.blurred,
+        "underflow": found.orbit.status == "underflow",
     }
 
 
@@ -74,9 +76,9 @@ def sorted_outcomes(
     starts, states = (
         np.ascontiguousarray(np.moveaxis(ends[name], 0, -1)) for name in ("start", "state")
     )
-    sorter = Sorter(
-        points.engine, points.batch(), starts, Orbit(states, ends["period"].copy()), scale
-    )
+    system = points.batch().blurred() if ends["blurred"].any() else points.batch()
+    orbit = Orbit(states, ends["period"].copy(), ends["underflow"])
+    sorter = Sorter(points.engine, system, starts, orbit, scale)
     counts = np.bincount(sorter.label[:counted] + 1, minlength=len(sorter.starts) + 1)[1:]
     order = [k for k in np.argsort(-counts, kind="stable") if counts[k]]
     outcomes = []

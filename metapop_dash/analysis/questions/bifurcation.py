@@ -10,8 +10,8 @@ import xarray as xr
 from ... import limits
 from ...arrays import Floats
 from ...engine.batch import Batch
-from ...engine.growth import attracted
-from ...engine.orbits import nudged, recorded
+from ...engine.orbits import nudged
+from ...engine.restarts import attracted
 from ...engine.supervision import supervisor
 from ...engine.tiles import run_tiles
 from ...language import tr
@@ -33,6 +33,7 @@ from ..machinery.grid import (
 from ..machinery.point_notices import point_notices
 from ..machinery.results import dataset
 from ..machinery.tiling import BATCH_WORK, over_grid
+from ..methods.scales import scale_notices
 from ..methods.sites import site_coordinates
 from ..methods.starts import random_starts, start_box
 from .lyapunov import measured
@@ -52,8 +53,9 @@ class _Diagram:
 
     def branch(self, points: Points, batch: Batch) -> Columns:
         engine, run, batch = points.engine, points.scenario.run, batch.without_locking()
-        orbit, restarted = attracted(engine, batch, run.transient)
-        record = recorded(engine, batch, orbit.state, self.keep).transpose(3, 0, 2, 1)
+        reached = attracted(engine, batch, run.transient)
+        orbit, restarted = reached.orbit, reached.restarted
+        record = reached.recorded(engine, batch, self.keep).transpose(3, 0, 2, 1)
         density = np.full((batch.points, self.keep, self.sites, len(orbit.state)), np.nan)
         density[:, :, : record.shape[2]] = np.where(np.isfinite(record), record, np.nan)
         status = np.where(np.isfinite(record[:, -1]).all(axis=(1, 2)), orbit.status, "diverged")
@@ -162,6 +164,7 @@ def bifurcation(
                 "These groups cannot synchronize on this network, so the diagram is of the whole network."
             )
         )
+    notices += scale_notices(scenario, whole=network)
     keep = keep or scenario.run.steps
     count = {"many": starts, "both": 2}.get(mode, 1)
     held, size = count * keep * cost.densities(largest, network), len(axes["x"].values)

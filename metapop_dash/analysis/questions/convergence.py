@@ -5,14 +5,8 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from ...engine.growth import (
-    STRETCHES,
-    alignment_steps,
-    attracted,
-    mean_and_error,
-    stretch_lengths,
-    stretches,
-)
+from ...engine.growth import STRETCHES, alignment_steps, mean_and_error, stretch_lengths, stretches
+from ...engine.restarts import attracted
 from ...progress import Progress
 from ...scenarios.scenario import Scenario
 from ..machinery import cost
@@ -57,7 +51,8 @@ def convergence(
     batch = points.batch()
     tangents, lengths = tangents_for(scenario, batch), stretch_lengths(run.steps, _CHECKPOINTS)
     alignment = alignment_steps(tangents, len(batch.start), run)
-    orbit, _ = attracted(points.engine, batch, run.transient - alignment)
+    reached = attracted(points.engine, batch, run.transient - alignment)
+    orbit, batch = reached.orbit, reached.onward(batch)
     by_tangent = [
         [
             total[0, :, 0]

@@ -4,8 +4,8 @@ import numpy as np
 import xarray as xr
 
 from ... import limits
-from ...engine.growth import attracted
 from ...engine.orbits import recorded
+from ...engine.restarts import attracted
 from ...model.wiring import wiring_of
 from ...progress import Progress
 from ...scenarios.scenario import Scenario
@@ -47,14 +47,17 @@ def departure(
     limits.check(
         numbers=steps * cost.densities(scenario, True), work=steps * cost.step_work(scenario, True)
     )
-    orbit, _ = attracted(points.engine, points.batch(), scenario.run.transient)
-    together = orbit.state[:, group_of]
+    reached = attracted(points.engine, points.batch(), scenario.run.transient)
+    together = reached.orbit.state[:, group_of]
     # Small enough to stay linear, with room left for the way it will go.
     size = 1e-10 if factor > 1 else 1e-4
     kick = size * np.random.default_rng(scenario.run.seed).uniform(-1, 1, together.shape)
     start = together * (1 + kick)
     path = np.concatenate(
-        [start[None], recorded(points.engine, points.batch(whole=True), start, steps)]
+        [
+            start[None],
+            recorded(points.engine, reached.onward(points.batch(whole=True)), start, steps),
+        ]
     )
     distance = distance_from_clusters(path[..., 0].transpose(0, 2, 1), group_of)
     time = np.arange(steps + 1)

@@ -18,6 +18,7 @@ from ..machinery import cost
 from ..machinery.admission import question
 from ..machinery.grid import Columns, Plan, Points
 from ..machinery.results import Result
+from ..methods.scales import scale_notices
 
 _Z = 1.959963984540054
 # Drawing a normal number and its exponential costs about as much as this many steps.
@@ -55,23 +56,29 @@ def _blocks(scenario: Scenario, runs: int) -> list[tuple[int, int]]:
 def _run_block(
     points: Points, noise: Noise, horizon: int, stream: int, runs: int
 ) -> tuple[Ints, Ints, int]:
-    """Runs extinct by each time, runs without each component at the end, and runs that diverged."""
+    """Runs extinct by each time, runs without each component at the end, and runs that diverged.
+
+    A run that diverges ends at its last finite state.
+    """
     run, random = points.scenario.run, generator(points.scenario.run.seed, stream)
     batch = points.batch(whole=True).copies(runs)
     state = points.unperturbed_start(True) + run.perturbation * random.random(batch.start.shape)
-    gone = ~state.any(axis=(0, 1))
+    gone, diverged = ~state.any(axis=(0, 1)), np.zeros(runs, bool)
     extinct, time = np.full(horizon + 1, runs), 1
     extinct[0] = gone.sum()
     for record in noisy_run(points.engine, batch, state, noise, random, horizon):
         empty = np.logical_or.accumulate(~record.any(axis=(1, 2))) | gone
         extinct[time : time + len(record)] = empty.sum(axis=1)
-        state, gone, time = record[-1], empty[-1], time + len(record)
+        finite = np.logical_and.accumulate(np.isfinite(record).all(axis=(1, 2))) & ~diverged
+        alive = np.flatnonzero(finite[0])
+        state[..., alive] = np.moveaxis(record[finite.sum(axis=0)[alive] - 1, :, :, alive], 0, -1)
+        gone, diverged, time = empty[-1], ~finite[-1], time + len(record)
         if gone.all():
             break
     return (
         extinct,
         (~state.any(axis=1) | gone).sum(axis=1),
-        int((~np.isfinite(state)).any(axis=(0, 1)).sum()),
+        int(diverged.sum()),
     )
 
 
@@ -156,7 +163,7 @@ def extinction(
     extinct, lost, diverged = np.zeros(horizon + 1), np.zeros(len(scenario.components)), 0
     for _, (by_time, by_component, infinite) in run_tiles(tasks, workers, scheduler):
         extinct, lost, diverged = extinct + by_time, lost + by_component, diverged + infinite
-    notices = wiring_of(scenario).notices()
+    notices = wiring_of(scenario).notices() + scale_notices(scenario, whole=True, noisy=True)
     if diverged:
         notices.append(
             tr("{count} run(s) left the finite numbers, and count as surviving.", count=diverged)

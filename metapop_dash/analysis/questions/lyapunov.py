@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...engine.batch import Batch, synchrony
-from ...engine.growth import REPELLING, Growth, measure
-from ...engine.orbits import LONGEST_PERIOD, recorded
+from ...engine.batch import Batch, distinct_shares, synchrony
+from ...engine.orbits import recorded
+from ...engine.restarts import Outcome, measure
 from ...engine.tangent import Tangent, coupled_tangent, deciding_modes, mode_tangent, own_tangent
 from ...language import tr
 from ...model.networks.regular import Blocks, Half
@@ -20,10 +20,13 @@ from ..machinery.admission import question
 from ..machinery.grid import Columns, Plan, Points
 from ..machinery.results import Result, number
 from ..methods.laws import fraction_notices
-from ..methods.regime import regime_off_cycle
+from ..methods.orbit_notices import orbit_notices
+from ..methods.regime import GROWING, UNKNOWN, regime_notices, regime_off_cycle
+from ..methods.scales import scale_notices
 
 # On a cycle, a number this close to 0 or 1 differs from it only by rounding.
 _ZERO, _NEUTRAL = 1e-14, 1e-12
+_NEIGHBOURS, _FEW_TANGENT_SITES = 7, 60
 _VERDICTS = {-1: "stable", 0: "undecided", 1: "unstable"}
 
 
@@ -65,7 +68,7 @@ def largest_number(exponents: Floats, errors: Floats, blocks: Ints) -> tuple[Flo
         return value, value * errors[winner, points]
 
 
-def measured(points: Points, batch: Batch) -> tuple[Columns, Growth]:
+def measured(points: Points, batch: Batch) -> tuple[Columns, Outcome]:
     growth = measure(
         points.engine, batch, tangents_for(points.scenario, batch), points.scenario.run
     )
@@ -104,7 +107,7 @@ def verdict_of(transverse: Floats, error: Floats) -> Ints:
     return np.asarray((transverse - 1 > margin).astype(np.int64) - (1 - transverse > margin))
 
 
-def _by_group(scenario: Scenario, growth: Growth) -> dict[str, float | None] | None:
+def _by_group(scenario: Scenario, growth: Outcome) -> dict[str, float | None] | None:
     modes = _modes(scenario)
     if modes is None or any(mode.group is None for mode in modes):
         return None
@@ -117,49 +120,16 @@ def _by_group(scenario: Scenario, growth: Growth) -> dict[str, float | None] | N
     }
 
 
-def underflow_notice() -> str:
-    return tr(
-        "A density fell below the smallest number that a computer holds and became 0, though a trace of it would grow back. What follows is not the model's own orbit."
+def _with_neighbours(scenario: Scenario, batch: Batch) -> Batch:
+    """The start and some just beside it, which vector instructions follow at little cost."""
+    small = sum(tangent.sites for tangent in tangents_for(scenario, batch)) <= _FEW_TANGENT_SITES
+    count = _NEIGHBOURS if small else 1
+    shares = distinct_shares(batch.start.size * count + 1)[1:].reshape(
+        count, *batch.start.shape[:2]
     )
-
-
-def orbit_notices(batch: Batch, growth: Growth) -> list[str]:
-    """What a reader should know about how one orbit ended."""
-    orbit, notices = growth.orbit, []
-    repels = orbit.period[0] > 0 and growth.exponents[0, 0, 0] > REPELLING
-    if growth.restarted[0]:
-        notices.append(
-            tr(
-                "The start led exactly onto a repelling cycle, so the run was restarted from a start moved by one part in a million."
-            )
-        )
-    if orbit.diverged[0]:
-        notices.append(
-            tr(
-                "The orbit left the finite numbers, so it has no Lyapunov numbers. Try other parameters or another start."
-            )
-        )
-    elif orbit.status[0] == "underflow":
-        notices.append(underflow_notice())
-    elif np.isnan(growth.exponents).any():
-        notices.append(
-            tr("The equations have no finite derivative on this orbit, so a number is missing.")
-        )
-    elif orbit.extinct[0] and repels and batch.start.any():
-        notices.append(
-            tr(
-                "The densities became exactly 0, perhaps by falling below the smallest number a computer holds. A sparse population would grow here."
-            )
-        )
-    elif orbit.extinct[0]:
-        notices.append(tr("The population is extinct. The numbers describe the empty state."))
-    elif repels:
-        notices.append(
-            tr(
-                "The orbit rests on a repelling cycle, as when a density starts at 0. Any disturbance would leave it."
-            )
-        )
-    return notices
+    # Downward, to stay in the logistic map's [0, 1].
+    moved = batch.start * (1 - 1e-9 * np.moveaxis(shares, 0, -1))
+    return batch.copies(count + 1).starting_at(np.concatenate([batch.start, moved], axis=-1))
 
 
 @question(plan)
@@ -188,26 +158,29 @@ def lyapunov(scenario: Scenario, *, engine: str = "numba", progress: Progress = 
     """
     points = Points(scenario, engine, {})
     batch = points.batch()
-    columns, growth = measured(points, batch)
+    columns, growth = measured(points, _with_neighbours(scenario, batch))
     status, period = str(columns["status"][0]), int(columns["period"][0])
-    notices = wiring_of(scenario).notices() + orbit_notices(batch, growth)
+    notices = wiring_of(scenario).notices() + scale_notices(scenario) + orbit_notices(batch, growth)
+    batch, state = growth.onward(batch), growth.orbit.state[..., :1]
     if any(group.migration.law == "custom" for group in scenario.groups.values()):
-        visited = recorded(points.engine, batch, growth.orbit.state, 64)[..., 0]
+        visited = recorded(points.engine, batch, state, 64)[..., 0]
         notices += fraction_notices(scenario, list(np.moveaxis(visited, 2, 0)))
     if period or status != "ok":
         regime = {0: None, 1: "fixed_point"}.get(period, "periodic")
     else:
         leading = growth.exponents[0, 0, 0], growth.errors[0, 0, 0]
-        regime = regime_off_cycle(points.engine, batch, growth.orbit.state, *leading)
-        if regime in ("fixed_point", "periodic"):
-            notices.append(
-                tr(
-                    "The orbit is still settling, or its period is above {longest}, so the numbers are averages. A longer transient may make them exact.",
-                    longest=LONGEST_PERIOD,
-                )
-            )
+        named = regime_off_cycle(points.engine, batch, state, *leading, cost.generations(scenario))
+        regime = None if named in (GROWING, UNKNOWN) else named
+        notices += regime_notices(named)
     transverse = number(columns["transverse"][0])
-    side = verdict_of(columns["transverse"], columns["transverse_error"])[0]
+    side, *beside = verdict_of(columns["transverse"], columns["transverse_error"])
+    if (side and -side in beside) or (columns["status"] != status).any():
+        side = side if period else 0
+        notices.append(
+            tr(
+                "This start is special: starts within one part in a billion of it get another answer. Look at the attractors, or try a longer run."
+            )
+        )
     return Lyapunov(
         status=status,
         transverse=transverse,

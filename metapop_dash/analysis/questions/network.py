@@ -1,5 +1,6 @@
 """What a network file holds."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -20,7 +21,7 @@ from ...model.validation import as_input_errors
 from ...model.wiring import loss_notices
 from ...scenarios.network_files import network_from_table
 from ...storage import read_file
-from ...tables import read_table
+from ...tables import Choices, read_table
 from ...version import __version__
 from ..machinery.results import strict
 
@@ -89,6 +90,11 @@ def network(
     *,
     distance: float | None = None,
     cutoff: float | None = None,
+    columns: Mapping[str, str | int] | None = None,
+    label_rows: int | None = None,
+    label_columns: int | None = None,
+    geographic: bool | None = None,
+    sheet: str | None = None,
 ) -> NetworkReport:
     """What a network file holds: a matrix, an edge list, distances or coordinates.
 
@@ -99,6 +105,12 @@ def network(
         normalise: Scale each source's shares to add to 1.
         distance: The dispersal distance of a landscape. With it, a square table is distances.
         cutoff: The longest link of a landscape.
+        columns: The heading, or the number from 1, of each column whose meaning the reader should
+            not guess: "from", "to", "share", "distance", "x", "y", "lon", "lat" or "name".
+        label_rows: How many of a square table's first rows are labels.
+        label_columns: How many of its first columns are.
+        geographic: Whether coordinates are degrees of longitude and latitude.
+        sheet: The sheet of a workbook; by default the first visible one with content.
 
     Returns:
         A report with `sites`, `labels`, `links`, each source's `outflow`, the `clusters` that can
@@ -110,8 +122,17 @@ def network(
         >>> report.labels, report.outflow
         (['A', 'B'], [0.5, 1.0])
     """
+    choices = Choices.of(
+        {
+            "columns": columns,
+            "label_rows": label_rows,
+            "label_columns": label_columns,
+            "geographic": geographic,
+            "sheet": sheet,
+        }
+    )
     try:
-        table = read_table(read_file(Path(file)), distances=distance is not None)
+        table = read_table(read_file(Path(file)), distance is not None, choices)
     except InputError as error:
         raise type(error)(error.reason, str(file)) from None
     settings = {"source": source, "normalise": normalise, "distance": distance, "cutoff": cutoff}

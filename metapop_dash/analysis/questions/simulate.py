@@ -9,6 +9,7 @@ import xarray as xr
 from ...arrays import Floats, Ints
 from ...engine.batch import Batch, make_batch
 from ...engine.by_name import engine_named
+from ...engine.interface import Engine
 from ...engine.noise import generator, noisy_run
 from ...engine.orbits import nudged, recorded, run_for
 from ...engine.underflow import lost_to_underflow
@@ -24,10 +25,14 @@ from ..machinery.cost import Cost
 from ..machinery.grid import Points
 from ..machinery.results import dataset
 from ..methods.laws import fraction_notices
+from ..methods.orbit_notices import blur_notice, underflow_notice
+from ..methods.rounding import collapsed, emptied_by_underflow
+from ..methods.scales import scale_notices
 from ..methods.sites import site_coordinates
-from .lyapunov import measured, underflow_notice, verdict_of
+from .lyapunov import measured, verdict_of
 
 _LOCKED, _KICK_STEPS = 2e-14, 300
+_VISIBLE = 1e-6
 _LOCK_RUN = Run(transient=200, steps=2000)
 
 
@@ -78,6 +83,10 @@ def _status(last: Floats) -> str:
     return "ok" if last.any() else "extinct"
 
 
+def _kept_run(engine: Engine, batch: Batch, run: Run) -> Floats:
+    return recorded(engine, batch, run_for(engine, batch, batch.start, run.transient), run.steps)
+
+
 @question(run_cost)
 def simulate(
     scenario: Scenario, *, engine: str = "numba", progress: Progress = False
@@ -101,10 +110,14 @@ def simulate(
     """
     run, noise = scenario.run, scenario.noise
     runner, batch = engine_named(engine), make_batch(scenario, whole=True)
+    notices = wiring_of(scenario).notices() + scale_notices(scenario, whole=True, noisy=True)
     if noise == Noise():
-        record = recorded(
-            runner, batch, run_for(runner, batch, batch.start, run.transient), run.steps
-        )
+        record = _kept_run(runner, batch, run)
+        if collapsed(runner, batch, record[-1]):
+            again = _kept_run(runner, batch.blurred(), run)
+            if np.abs(again - record).max() > _VISIBLE * np.abs(again).max():
+                record = again
+                notices.append(blur_notice())
     else:
         random = generator(run.seed, 0)
         before = deque(
@@ -114,7 +127,9 @@ def simulate(
         record = np.concatenate(list(noisy_run(runner, batch, state, noise, random, run.steps)))
     density, wiring = record[..., 0].transpose(0, 2, 1), wiring_of(scenario)
     status = _status(density[-1])
-    notices = wiring.notices() + fraction_notices(
+    if status == "extinct" and not noise.threshold and emptied_by_underflow(runner, batch):
+        status = "underflow"
+    notices += fraction_notices(
         scenario, [density[-64:, wiring.group_of == g] for g in range(len(wiring.sizes))]
     )
     if status == "diverged":
@@ -123,7 +138,9 @@ def simulate(
         )
     elif status == "extinct":
         notices.append(tr("The population is extinct."))
-    elif not noise.threshold and lost_to_underflow(runner, batch, record[-1])[0]:
+    elif status == "underflow" or (
+        not noise.threshold and lost_to_underflow(runner, batch, record[-1])[0]
+    ):
         status = "underflow"
         notices.append(underflow_notice())
     elif not (noise.local or noise.shared):

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...engine.batch import Batch
-from ...engine.growth import Growth, measure
+from ...engine.restarts import REPELLING, Outcome, measure
 from ...engine.tangent import own_tangent
 from ...language import tr
 from ...model.wiring import wiring_of
@@ -18,8 +18,10 @@ from ..machinery.admission import question
 from ..machinery.cost import Cost
 from ..machinery.grid import Columns, Plan, Points
 from ..machinery.results import Result, number
+from ..methods.orbit_notices import orbit_notices
+from ..methods.regime import regime_off_cycle
+from ..methods.scales import scale_notices
 from ..options import COUNT
-from .lyapunov import orbit_notices
 
 _RESOLVED = 10
 
@@ -44,7 +46,34 @@ def kaplan_yorke(exponents: Floats, complete: bool) -> Floats:
     return np.where(whole == count, count if complete else np.nan, whole + part)
 
 
-def _measured(points: Points, batch: Batch, count: int) -> tuple[Columns, Growth]:
+def _dimensions(
+    points: Points, batch: Batch, growth: Outcome, exponents: Floats, errors: Floats
+) -> Floats:
+    """The dimension jumps where the largest exponent is 0, so there the orbit's shape decides."""
+    complete, run = exponents.shape[1] == batch.start[..., 0].size, points.scenario.run
+    dimension, period = kaplan_yorke(exponents, complete), growth.orbit.period
+    dimension[(period > 0) & (exponents[:, 0] <= REPELLING)] = 0
+    doubtful = (period == 0) & (
+        np.abs(exponents[:, 0]) <= np.maximum(3 * errors[:, 0], 5 / run.steps)
+    )
+    dimension[doubtful] = np.nan
+    if exponents.shape[1] == 1 and not complete:
+        return dimension
+    for point in np.argwhere(doubtful):
+        own, error = exponents[point], errors[point]
+        alone = batch.take(point).blurred() if growth.blurred[point] else batch.take(point)
+        match regime_off_cycle(points.engine, alone, growth.orbit.state[..., point], 0, 0, 0):
+            case "fixed_point" | "periodic":
+                dimension[point] = 0
+            case "quasiperiodic":
+                neutral = np.abs(own) <= np.maximum(3 * error, 2 * np.abs(own[0, 0]))
+                dimension[point] = kaplan_yorke(np.where(neutral, 0, own), complete)
+            case "chaotic" if own[0, 0] > 0:
+                dimension[point] = kaplan_yorke(own, complete)
+    return dimension
+
+
+def _measured(points: Points, batch: Batch, count: int) -> tuple[Columns, Outcome]:
     total = batch.start[..., 0].size
     growth = measure(
         points.engine, batch, [own_tangent(batch.layout)], points.scenario.run, min(count, total)
@@ -59,7 +88,7 @@ def _measured(points: Points, batch: Batch, count: int) -> tuple[Columns, Growth
         "largest_error": errors[:, 0],
         "exponents": np.pad(exponents, missing, constant_values=np.nan),
         "errors": np.pad(errors, missing, constant_values=np.nan),
-        "dimension": kaplan_yorke(exponents, count >= total),
+        "dimension": _dimensions(points, batch, growth, exponents, errors),
         "period": growth.orbit.period,
         "status": growth.orbit.status,
         "restarted": growth.restarted,
@@ -119,8 +148,19 @@ def spectrum(
     batch = points.batch(whole=True).without_locking()
     columns, growth = _measured(points, batch, count)
     status, dimension = str(columns["status"][0]), number(columns["dimension"][0])
-    notices = wiring_of(scenario).notices() + orbit_notices(batch, growth)
-    if dimension is None and status == "ok":
+    notices = (
+        wiring_of(scenario).notices()
+        + scale_notices(scenario, whole=True)
+        + orbit_notices(batch, growth)
+    )
+    enough = count == cost.densities(scenario, True) or columns["exponents"][0].sum() < 0
+    if dimension is None and status == "ok" and enough:
+        notices.append(
+            tr(
+                "The largest exponent cannot be told from 0, so the dimension is not known. Try more exponents, more steps or a longer transient."
+            )
+        )
+    elif dimension is None and status == "ok":
         notices.append(
             tr("The dimension needs more exponents, until their sum is negative. Raise the count.")
         )

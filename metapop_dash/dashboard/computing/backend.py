@@ -78,7 +78,12 @@ class Backend:
         self.pacing = Pacing()
         self.jobs = Jobs(self.cache, settings)
         self._quick = replace(settings.limits, work=min(_QUICK_WORK, settings.limits.work))
-        threading.Thread(target=_compile_aside, name="metapop-compile", daemon=True).start()
+        self._started = threading.Lock()
+
+    def start(self) -> None:
+        """At the first request and not before, since a thread would not survive gunicorn's fork."""
+        if self._started.acquire(blocking=False):
+            threading.Thread(target=_compile_aside, name="metapop-compile", daemon=True).start()
 
     def at_once(self, request: Request) -> Any:
         """A result or an `InputError`; None where it takes a job."""

@@ -13,14 +13,16 @@ from ...language import LANGUAGES
 from ...version import __version__
 from .settings import MEGABYTE, Settings
 
+_STATIC = ("/assets/", "/_dash-component-suites/")
+_TYPES = {"js": "text/javascript", "css": "text/css"}
 _USER_COOKIE = "metapop-user"
 # Dash and Plotly need inline code; what matters here is that nothing comes from another host.
 _POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; object-src 'none'; base-uri 'self'"
 
 
-def user_of_request() -> str:
-    """A browser, since a whole class may share one network address."""
-    return request.cookies.get(_USER_COOKIE, request.remote_addr or "")[:64]
+def user_of_request(tab: str) -> str:
+    """A browser, since a class may share one address; or a tab, where a frame withholds the cookie."""
+    return request.cookies.get(_USER_COOKIE, f"{request.remote_addr} {tab}")[:128]
 
 
 def language_of_request() -> str:
@@ -106,6 +108,10 @@ def guard(server: Flask, settings: Settings) -> None:
                 "Referrer-Policy": "same-origin",
             }
         )
+        # Python asks Windows's registry, where another program may have called scripts plain text.
+        known = _TYPES.get(request.path.rpartition(".")[2])
+        if known and response.status_code == 200 and request.path.startswith(_STATIC):
+            response.mimetype = known
         if request.path == "/_dash-layout":
             response.headers["Cache-Control"] = "no-store"
             if _USER_COOKIE not in request.cookies:

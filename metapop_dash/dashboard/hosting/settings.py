@@ -16,6 +16,7 @@ from ...model.parameter import Parameter
 from ...storage import cache_folder
 
 _PREFIX = "METAPOP_DASH_"
+_PORT = Parameter("port", "", 8050, (0, 1), maximum=65535, whole=True)
 MEGABYTE = 2**20
 SERVER_LIMITS = Limits(
     sites=40_000,
@@ -25,7 +26,7 @@ SERVER_LIMITS = Limits(
     points=2**20,
     work=2e11,
     numbers=2e7,
-    operations=8000,
+    operations=4000,
 )
 
 
@@ -57,8 +58,10 @@ class Settings:
         given = {
             name.removeprefix(_PREFIX).lower(): text
             for name, text in environment.items()
-            if name.startswith(_PREFIX) and text
+            if name.startswith(_PREFIX) and text and not _describes_a_service(name, text)
         }
+        if "port" not in given and flags.get("port") is None and environment.get("PORT"):
+            given["port"] = str(_PORT.read(environment["PORT"], "PORT"))
         given |= {name: text for name, text in flags.items() if text is not None}
         kinds = {f.name: str(f.type) for f in fields(cls) if f.name != "limits"} | {
             f"max_{f.name}": "float" for f in fields(Limits)
@@ -68,6 +71,13 @@ class Settings:
             name: values.pop(f"max_{name}", limit) for name, limit in vars(SERVER_LIMITS).items()
         }
         return cls(**values, limits=Limits(**lowered))
+
+
+def _describes_a_service(name: str, text: str) -> bool:
+    """Kubernetes sets such variables for any service whose name begins with metapop-dash."""
+    if name.endswith("_PORT") and re.match("(tcp|udp|sctp)://", text):
+        return True
+    return bool(re.search(r"_SERVICE_(HOST$|PORT)|_PORT_[0-9]+_(TCP|UDP|SCTP)", name))
 
 
 def _value(name: str, text: str, kinds: Mapping[str, str]) -> Any:

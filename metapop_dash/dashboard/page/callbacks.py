@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from dash import ALL, ClientsideFunction, Dash, Input, Output, State, no_update
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, no_update
 from flask import abort
 from pydantic import ValidationError
 
@@ -69,7 +69,8 @@ def register(app: Dash, backend: Backend) -> None:
 
     def answer(sent: Any, page: Any) -> dict[str, Any]:
         with serving(page):
-            return reply_to(checked(sent), backend, polls, user_of_request()).to_dict()
+            message = checked(sent)
+            return reply_to(message, backend, polls, user_of_request(message.tab)).to_dict()
 
     def save(sent: Any, page: Any) -> tuple[Any, Any]:
         message = checked(sent)
@@ -77,7 +78,7 @@ def register(app: Dash, backend: Backend) -> None:
             try:
                 shown = with_usable_view(state.State.from_dict(message.state))
                 name, content = download(
-                    shown, sent.get("form"), backend, message.tab, user_of_request()
+                    shown, sent.get("form"), backend, message.tab, user_of_request(message.tab)
                 )
             except InputError as error:
                 return no_update, {"message": str(error), "serial": message.serial}
@@ -88,9 +89,13 @@ def register(app: Dash, backend: Backend) -> None:
         }, no_update
 
     def read_network(
-        upload: Any, text: Any, meaning: Any, normalise: Any, page: Any
+        upload: Any, text: Any, meaning: Any, normalise: Any, boxes: Any, page: Any
     ) -> tuple[Any, Any, bool]:
         with serving(page):
+            by_key = {
+                box["id"]["told"]: text
+                for box, text in zip(ctx.inputs_list[-1], boxes, strict=True)
+            }
             try:
                 content = (
                     uploaded(upload, settings)
@@ -100,7 +105,9 @@ def register(app: Dash, backend: Backend) -> None:
                 if len(content) > settings.upload_bytes:
                     raise too_large(settings)
                 items, network = (
-                    network_dialog.preview(content, meaning, bool(normalise))
+                    network_dialog.preview(
+                        content, meaning, bool(normalise), network_dialog.told(by_key)
+                    )
                     if content or upload
                     else ([], None)
                 )
@@ -132,6 +139,7 @@ def register(app: Dash, backend: Backend) -> None:
         Input("network-text", "value"),
         Input("network-meaning", "value"),
         Input("network-normalise", "checked"),
+        Input({"told": ALL}, "value"),
         reader,
         **later,
     )(read_network)

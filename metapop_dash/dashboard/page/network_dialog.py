@@ -9,13 +9,52 @@ from dash import dcc, html
 from ... import tables
 from ...analysis.questions.network import NetworkReport, describe
 from ...errors import InputError
-from ...language import decimal, tr
+from ...language import decimal, mark, tr
 from ...model.networks.base import SUM_TOLERANCE
+from ...model.parameter import read_number
 from ...scenarios.network_files import network_from_table
 from ..controls.items import Item, Table, Text
 from ..controls.mantine import attributes
 
 _STRONGEST = 5
+_ROLES = {
+    "from": mark("From"), "to": mark("To"), "share": mark("Share of migrants"), "x": "x", "y": "y", "distance": mark("Distance"),
+    "lon": mark("Longitude"), "lat": mark("Latitude"), "name": mark("Name"),
+}  # fmt: skip
+
+
+def _overruling() -> Any:
+    """Each box is left empty for the reader's own guess."""
+
+    def box(key: str, label: str) -> Any:
+        return dmc.TextInput(
+            id={"told": key}, label=label, size="xs", debounce=400, placeholder=tr("guess")
+        )
+
+    roles = [box(role, tr(label)) for role, label in _ROLES.items()]
+    others = [
+        box("label_rows", tr("Rows of labels")),
+        box("label_columns", tr("Columns of labels")),
+        box("sheet", tr("Sheet")),
+    ]
+    return html.Details(
+        [
+            html.Summary(tr("Not what you meant? Name the columns")),
+            html.P(tr("Write a column's heading, or its number from 1."), className="help"),
+            dmc.SimpleGrid([*roles, *others], cols=3, spacing="xs"),
+        ]
+    )
+
+
+def told(boxes: dict[str, Any]) -> tables.Choices:
+    given = {
+        key: text.strip() for key, text in boxes.items() if isinstance(text, str) and text.strip()
+    }
+    counts: dict[str, Any] = {
+        key: read_number(given[key]) for key in ("label_rows", "label_columns") if key in given
+    }
+    columns = {role: given[role] for role in _ROLES if role in given}
+    return tables.Choices.of({"columns": columns, "sheet": given.get("sheet"), **counts})
 
 
 def dialog() -> Any:
@@ -66,6 +105,7 @@ def dialog() -> Any:
             size="xs",
             checked=False,
         ),
+        _overruling(),
         html.Div(id="network-preview", **attributes(aria_live="polite")),
         dmc.Button(tr("Use this network"), id="network-use", disabled=True),
         dcc.Store(id="network-upload"),
@@ -97,13 +137,13 @@ def _could_be_distances(table: tables.Table) -> bool:
 
 
 def preview(
-    content: bytes, meaning: str | None, normalise: bool
+    content: bytes, meaning: str | None, normalise: bool, choices: tables.Choices | None = None
 ) -> tuple[list[Item], dict[str, Any] | None]:
     """What was understood, and the network if it can be used as it is."""
     try:
-        table = tables.read_table(content, distances=meaning == "distances")
+        table = tables.read_table(content, meaning == "distances", choices)
         source = meaning if meaning in ("rows", "columns") else None
-        if table.form == "matrix" and source is None and not table.symmetric:
+        if table.form == "matrix" and not (source or table.usual_source or table.symmetric):
             return [
                 Text(
                     tr(
@@ -112,7 +152,12 @@ def preview(
                     "question",
                 )
             ], None
-        if table.form == "matrix" and source is None and _could_be_distances(table):
+        if (
+            table.form == "matrix"
+            and source is None
+            and table.symmetric
+            and _could_be_distances(table)
+        ):
             return [
                 Text(
                     tr("This table could hold distances or flows. Choose above what it holds."),

@@ -49,7 +49,12 @@ def body(address: str | None) -> list[Any]:
     parts = urlsplit(address)
     embedded = parts._replace(query="&".join(filter(None, (parts.query, "embed=1")))).geturl()
     frame = f'<iframe src="{markup.escape(embedded)}" title="Metapop Dash" width="100%" height="640"></iframe>'
-    warnings = []
+    warnings, frame_warnings = [], []
+    if parts.scheme == "http":
+        blocked = tr(
+            "A course page on https will block this frame, because this address is http. Give the link instead, or put https in front of the server."
+        )
+        frame_warnings.append(html.P(blocked, className="notice"))
     if parts.hostname in ("127.0.0.1", "localhost", "::1"):
         only_here = tr(
             "This address works only on this computer. For a class, serve with --host 0.0.0.0 and open the page by this computer's network address."
@@ -78,4 +83,5 @@ def body(address: str | None) -> list[Any]:
         dmc.TextInput(
             value=frame, readOnly=True, size="xs", label=tr("To embed it in a course page")
         ),
+        *frame_warnings,
     ]

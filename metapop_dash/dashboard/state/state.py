@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any
 
@@ -15,12 +16,26 @@ from ...scenarios.scenario import Scenario
 
 FIRST_PRESET = "figure-4.14"
 MOST_PINS = 5
+_LARGEST_EXACT = 2**53
 Option = bool | int | float | str
 
 
 def _scenario(value: Any) -> Scenario:
+    if isinstance(value, Scenario):
+        return value
+    run = value.get("run") if isinstance(value, dict) else None
+    if isinstance(run, dict) and re.fullmatch("[0-9]{16,19}", str(run.get("seed"))):
+        value = value | {"run": run | {"seed": int(run["seed"])}}
     # With no folder, nothing that a browser sends can make the server read a file.
-    return value if isinstance(value, Scenario) else Scenario.from_dict(value, folder=None)
+    return Scenario.from_dict(value, folder=None)
+
+
+def _for_browser(scenario: Scenario) -> dict[str, Any]:
+    """JavaScript would round a long seed, so that travels as text."""
+    data = scenario.to_dict()
+    if scenario.run.seed > _LARGEST_EXACT:
+        data["run"]["seed"] = str(scenario.run.seed)
+    return data
 
 
 Sent = Annotated[Scenario, PlainValidator(_scenario)]
@@ -73,7 +88,16 @@ class State(BaseModel):
         return cls.opening(preset(name), opening(name)).with_options("page", preset=name)
 
     def to_dict(self) -> dict[str, Any]:
-        return {**plain(self), "pins": [pin.to_dict() for pin in self.pins]}
+        rest = {
+            name: plain(value)
+            for name, value in self
+            if name not in ("scenario", "pins") and value is not None
+        }
+        return {
+            "scenario": _for_browser(self.scenario),
+            **rest,
+            "pins": list(map(_for_browser, self.pins)),
+        }
 
     def but(self, **changes: Any) -> State:
         return self.model_copy(update=changes)

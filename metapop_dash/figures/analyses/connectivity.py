@@ -68,7 +68,8 @@ def _positions(scenario: Scenario, colours: Ints) -> Floats:
         return points
     if isinstance(network, Landscape) and 2 < scenario.sites <= 2 * _MOST_DENSE:
         # Classical scaling recovers a map from its distances.
-        squares = np.array(network.distances) ** 2
+        squares = network.all_distances() ** 2
+        squares[np.isinf(squares)] = 2 * squares[np.isfinite(squares)].max()
         squares -= squares.mean(axis=0)
         values, vectors = np.linalg.eigh(-(squares - squares.mean(axis=1, keepdims=True)))
         return np.asarray(vectors[:, :-3:-1] * np.sqrt(np.abs(values[:-3:-1])))

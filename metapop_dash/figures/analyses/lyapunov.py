@@ -56,7 +56,7 @@ def _motion(result: Lyapunov) -> str:
     return (
         tr(_MOTIONS[result.regime])
         if result.regime
-        else tr("The densities are still growing, perhaps without bound.")
+        else tr("The densities have settled into no regime that can be named.")
     )
 
 

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import PlainValidator, StrictBool, model_validator
 from scipy import sparse
+from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 from scipy.spatial import KDTree
 
 from ... import limits
@@ -59,6 +60,7 @@ def _labels(value: Any) -> tuple[str, ...]:
 
 
 Square = Annotated[Rows, PlainValidator(lambda value: number_rows(value))]
+Triples = Annotated[Rows, PlainValidator(lambda value: number_rows(value, 3))]
 
 
 class _Measured(Network):
@@ -78,13 +80,23 @@ class _Measured(Network):
     def site_labels(self) -> tuple[str, ...] | None:
         return self.labels
 
-    def _check_source(self, first: str, second: str) -> None:
-        if (getattr(self, first) is None) == (getattr(self, second) is None):
-            raise InputError(
-                tr("Give exactly one of file, {first} and {second}.", first=first, second=second)
-            )
+    def _check_source(self, *keys: str) -> None:
+        if sum(getattr(self, key) is not None for key in keys) != 1:
+            raise InputError(tr("Give exactly one of {keys}.", keys=", ".join(("file", *keys))))
+        if getattr(self, keys[-1]) is not None and not self.labels:
+            raise InputError(tr("An edge list needs labels, one for each site."), "labels")
         if self.labels is not None:
             check_length(self.labels, self.sites or 0, tr("one for each site"), "labels")
+
+    def _check_ends(self, key: str) -> None:
+        for row, link in enumerate(getattr(self, key) or ()):
+            if not all(end == round(end) and 1 <= end <= (self.sites or 0) for end in link[:2]):
+                reason = tr(
+                    "Row {row} must begin with two site numbers from 1 to {sites}.",
+                    row=row + 1,
+                    sites=self.sites,
+                )
+                raise InputError(reason, key)
 
 
 def normalised(matrix: Any) -> sparse.csr_array:
@@ -101,23 +113,14 @@ class Matrix(_Measured):
     label = mark("Your matrix")
     meaning = mark("Shares measured in the field, from a table or an edge list.")
     values: Square | None = None
-    edges: Annotated[Rows, PlainValidator(lambda value: number_rows(value, 3))] | None = None
+    edges: Triples | None = None
     source: Annotated[str, one_of("columns", "rows")] = "columns"
     normalise: StrictBool = False
 
     @model_validator(mode="after")
     def _whole(self) -> Self:
-        if self.edges is not None and not self.labels:
-            raise InputError(tr("An edge list needs labels, one for each site."), "labels")
         self._check_source("values", "edges")
-        for row, edge in enumerate(self.edges or ()):
-            if not all(end == round(end) and 1 <= end <= self.sites for end in edge[:2]):
-                reason = tr(
-                    "Row {row} must begin with two site numbers from 1 to {sites}.",
-                    row=row + 1,
-                    sites=self.sites,
-                )
-                raise InputError(reason, "edges")
+        self._check_ends("edges")
         return self
 
     @property
@@ -162,7 +165,10 @@ _CUTOFF = Parameter(
 
 
 class Landscape(_Measured):
-    """Each source shares its migrants out in proportion to exp(−d/distance)."""
+    """Each source shares its migrants out in proportion to exp(−d/distance).
+
+    `pairs` is the sparse form of `distances`: rows of two site numbers and their distance.
+    """
 
     label = mark("Your landscape")
     meaning = mark("Patches on a map; migrants favour the nearer ones.")
@@ -170,13 +176,17 @@ class Landscape(_Measured):
         Annotated[Rows, PlainValidator(lambda value: number_rows(value, 2, True))] | None
     ) = None
     distances: Square | None = None
+    pairs: Triples | None = None
     geographic: StrictBool = False
     distance: Annotated[float, Bounded(_REACH)]
     cutoff: Annotated[float | None, Bounded(_CUTOFF)] = None
 
     @model_validator(mode="after")
     def _whole(self) -> Self:
-        self._check_source("coordinates", "distances")
+        self._check_source("coordinates", "distances", "pairs")
+        self._check_ends("pairs")
+        if len({frozenset(pair[:2]) for pair in self.pairs or ()}) < len(self.pairs or ()):
+            raise InputError(tr("A pair of sites is given twice. Keep one."), "pairs")
         for row, (east, north) in enumerate(self.coordinates or () if self.geographic else ()):
             if abs(north) > 90 or abs(east) > 360:
                 reason = tr("Row {row} is not a longitude and a latitude in degrees.", row=row + 1)
@@ -185,7 +195,7 @@ class Landscape(_Measured):
 
     @property
     def sites(self) -> int:
-        return len(self.coordinates or self.distances or ())
+        return len(self.coordinates or self.distances or self.labels or ())
 
     def _tree(self) -> tuple[KDTree, float]:
         """The patches in space, and the cutoff as a straight line there."""
@@ -199,15 +209,22 @@ class Landscape(_Measured):
         return KDTree(points), reach * (1 + 1e-12)
 
     def link_count(self, sizes: Sizes) -> float:
+        if self.pairs is not None:
+            return 2 * len(self.pairs)
         if self.cutoff is None or self.coordinates is None:
             return self.sites**2
         tree, reach = self._tree()
         return float(tree.count_neighbors(tree, reach))
 
-    def pairs(self) -> tuple[Ints, Ints, Floats]:
+    def within_reach(self) -> tuple[Ints, Ints, Floats]:
         """Target, source and distance of each pair of different sites within the cutoff."""
         limits.check(links=self.link_count(()))
-        if self.distances is not None:
+        if self.pairs is not None:
+            given = np.array(self.pairs).reshape(-1, 3)
+            both = np.vstack([given, given[:, [1, 0, 2]]])
+            both = both[both[:, 2] <= (self.cutoff or np.inf)]
+            (targets, sources), lengths = both[:, :2].T.astype(np.int64) - 1, both[:, 2]
+        elif self.distances is not None:
             table = np.array(self.distances)
             targets, sources = np.nonzero(table <= (self.cutoff or np.inf))
             lengths = table[targets, sources]
@@ -220,8 +237,21 @@ class Landscape(_Measured):
         apart = targets != sources
         return targets[apart], sources[apart], lengths[apart]
 
+    def all_distances(self) -> Floats:
+        """Whatever the cutoff. Sites that `pairs` leaves apart are as far as the way round, if any."""
+        limits.check(links=self.sites**2)
+        targets, sources, lengths = self.model_copy(update={"cutoff": None}).within_reach()
+        table = np.full((self.sites,) * 2, np.inf)
+        table[targets, sources] = lengths
+        np.fill_diagonal(table, 0)
+        if np.isinf(table).any():
+            table = np.where(
+                np.isinf(table), shortest_path(csgraph_from_dense(table, np.inf)), table
+            )
+        return table
+
     def links(self, sizes: Sizes) -> Links:
-        targets, sources, lengths = self.pairs()
+        targets, sources, lengths = self.within_reach()
         # Measured from the nearest patch, a remote source's weights cannot all underflow.
         nearest = np.full(self.sites, np.inf)
         np.minimum.at(nearest, sources, lengths)

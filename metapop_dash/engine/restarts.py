@@ -1,0 +1,124 @@
+"""Orbits that exact arithmetic holds on an unstable state, run again so that they leave it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..model.system import Run
+from .batch import Batch
+from .cycles import exact_exponents
+from .growth import Growth, Reach, measure_once
+from .interface import Engine
+from .orbits import SHORT_WINDOW, Orbit, cycle_at, nudged, recorded, run_for, settle
+from .tangent import Tangent, own_tangent
+from .underflow import crashed_by_underflow, lost_to_underflow
+
+# A cycle whose exponent is above rounding repels.
+REPELLING = 1e-9
+# Two densities this close have merged; nudged by a millionth, this far apart they have parted.
+_MERGED, _PARTED = 1e-13, 1e-4
+Attempt = Callable[[Batch, Reach], Growth]
+
+
+@dataclass
+class Outcome(Growth):
+    """`blurred` marks the points that rounding collapses, which only a blurred batch can follow."""
+
+    blurred: Bools
+
+    def following(self, batch: Batch) -> Iterator[tuple[Ints, Batch]]:
+        """The points, with the batch on which their orbits go on."""
+        if len(plain := np.flatnonzero(~self.blurred)):
+            yield plain, batch.take(plain)
+        if len(others := np.flatnonzero(self.blurred)):
+            yield others, batch.take(others).blurred()
+
+    def onward(self, batch: Batch) -> Batch:
+        """For a single orbit."""
+        return batch.blurred() if self.blurred[0] else batch
+
+    def recorded(self, engine: Engine, batch: Batch, steps: int) -> Floats:
+        record = np.empty((steps, *self.orbit.state.shape))
+        for points, part in self.following(batch):
+            record[..., points] = recorded(engine, part, self.orbit.state[..., points], steps)
+        return record
+
+
+def _repelled(batch: Batch, growth: Growth) -> Bools:
+    orbit = growth.orbit
+    stays_empty = orbit.extinct & ~batch.start.any(axis=(0, 1))
+    return np.asarray((orbit.period > 0) & (growth.exponents[0, 0] > REPELLING) & ~stays_empty)
+
+
+def _run_in_full(engine: Engine, batch: Batch, steps: int) -> Orbit:
+    """No early stop, for an orbit that may pass within rounding of a repelling cycle again."""
+    return cycle_at(engine, batch, run_for(engine, batch, batch.start, steps), SHORT_WINDOW)
+
+
+def _nudged(batch: Batch, points: Ints) -> Batch:
+    return batch.take(points).starting_at(nudged(batch.start[..., points]))
+
+
+@np.errstate(all="ignore")
+def _gaps(state: Floats, order: Ints) -> Floats:
+    """Between neighbours in that order, as a share of their size: [pair, point]."""
+    ranked = np.take_along_axis(state.reshape(len(order), -1), order, axis=0)
+    return np.asarray(np.abs(np.diff(ranked, axis=0) / ranked[1:]))
+
+
+def _part_twins(batch: Batch, attempt: Attempt, found: Outcome) -> None:
+    """Equal groups or species stay equal for good, however unstable that is."""
+    state = found.orbit.state
+    order = np.argsort(state.reshape(-1, batch.points), axis=0)
+    merged = _gaps(state, order) <= _MERGED
+    suspect = merged.any(axis=0) & (found.orbit.period == 0) & ~found.blurred
+    if len(points := np.flatnonzero(suspect)):
+        again = attempt(_nudged(batch, points).blurred(), _run_in_full)
+        apart = _gaps(again.orbit.state, order[:, points]) > _PARTED
+        parted = np.flatnonzero((apart & merged[:, points]).any(axis=0))
+        found.adopt(points[parted], again, parted)
+        found.blurred[points[parted]] = again.orbit.period[parted] == 0
+
+
+def _with_restarts(engine: Engine, batch: Batch, attempt: Attempt) -> Outcome:
+    found = Outcome(**vars(attempt(batch, settle)), blurred=np.zeros(batch.points, bool))
+    if len(points := np.flatnonzero(_repelled(batch, found))):
+        found.adopt(points, attempt(_nudged(batch, points), _run_in_full))
+    if len(points := np.flatnonzero(_repelled(batch, found))):
+        again = attempt(_nudged(batch, points).blurred(), _run_in_full)
+        freed = np.flatnonzero(~_repelled(batch.take(points), again))
+        found.adopt(points[freed], again, freed)
+        found.blurred[points[freed]] = True
+    if not batch.layout.whole:
+        _part_twins(batch, attempt, found)
+    orbit = found.orbit
+    crashed = _repelled(batch, found) & orbit.extinct
+    lost = lost_to_underflow(engine, batch, orbit.state)
+    if crashed.any() and crashed_by_underflow(batch):
+        lost |= crashed
+    orbit.underflow = lost
+    orbit.period[lost] = 0
+    found.exponents[..., lost] = found.errors[..., lost] = np.nan
+    return found
+
+
+def measure(
+    engine: Engine, batch: Batch, tangents: Sequence[Tangent], run: Run, count: int = 1
+) -> Outcome:
+    """Growth rates. The first block of the first tangent must be the batch's own Jacobian."""
+    return _with_restarts(
+        engine, batch, lambda part, reach: measure_once(engine, part, tangents, run, count, reach)
+    )
+
+
+def attracted(engine: Engine, batch: Batch, transient: int) -> Outcome:
+    """The orbit after its transient. Only a cycle has an exponent."""
+
+    def attempt(part: Batch, reach: Reach) -> Growth:
+        orbit = reach(engine, part, transient)
+        leading = exact_exponents(engine, part, own_tangent(batch.layout), orbit)
+        return Growth(leading, np.zeros_like(leading), orbit, np.zeros(part.points, bool))
+
+    return _with_restarts(engine, batch, attempt)

@@ -1,0 +1,58 @@
+"""Why a table is none of the forms that a network can take."""
+
+from ..errors import brief
+from ..language import tr
+from .cells import Row
+from .headings import EAST, LATITUDE, LONGITUDE, NORTH, SOURCE, TARGET, columns_named
+from .sheet import Sheet, is_word
+
+_COUPLES = (
+    (("x", EAST), ("y", NORTH)),
+    (("lon", LONGITUDE), ("lat", LATITUDE)),
+    (("from", SOURCE), ("to", TARGET)),
+)
+
+
+def _headings(header: list[str]) -> str:
+    for couple in _COUPLES:
+        for (own, names), (other, others) in (couple, couple[::-1]):
+            if (found := columns_named(header, names)) and not columns_named(header, others):
+                return tr(
+                    "The column {name} can be {role}, but none for {other} was found. Name the columns.",
+                    name=brief(header[found[0]]),
+                    role=own,
+                    other=other,
+                )
+    return tr(
+        "The headings are {names}, and none says what it holds. Name the columns of from and to, of x and y, or of lon and lat.",
+        names=", ".join(brief(cell) for cell in header[:8] if cell),
+    )
+
+
+def why_not_square(sheet: Sheet, rows: list[Row], skip: int) -> str:
+    header, columns = sheet.rows[0].cells, len(sheet.rows[-1].cells) - skip
+    if len(sheet.rows[-1].cells) == 1:
+        return tr(
+            "Each row is one cell. Give a whole table, and separate its cells by commas, semicolons, tabs or spaces."
+        )
+    repeated = {row.cells[0] for row in rows} & set(header)
+    if (
+        sum(map(is_word, header)) > 1
+        and not repeated
+        and len({cell.rstrip("0123456789") for cell in header[skip:]}) > 1
+    ):
+        return _headings(header)
+    if columns <= 3 and len(rows) > columns + 1:
+        return tr(
+            "These {count} columns have no headings, and could be coordinates or links. Name the columns of from and to, of x and y, or of lon and lat.",
+            count=columns + skip,
+        )
+    if not rows:
+        return tr("No rows are left below the labels.")
+    return tr(
+        "The table has {rows} rows and {columns} columns of numbers, from row {first} to row {last}, and a square matrix needs as many of each. If some are labels, say how many rows and columns.",
+        rows=len(rows),
+        columns=columns,
+        first=rows[0].line,
+        last=rows[-1].line,
+    )

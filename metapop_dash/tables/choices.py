@@ -1,0 +1,48 @@
+"""What a user says about a table, in place of the reader's guesses."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from ..errors import InputError, brief
+from ..language import tr
+from ..model.parameter import Parameter
+from ..model.validation import choice, table
+
+ROLES = ("from", "to", "share", "distance", "x", "y", "lon", "lat", "name")
+_ALIASES = {"source": "from", "target": "to", "weight": "share", "label": "name"}
+_LABELS = Parameter("labels", "", 1, (0, 3), maximum=20, whole=True)
+
+
+@dataclass(frozen=True)
+class Choices:
+    """`columns` gives a role's heading, or its column's number from 1. None leaves it to the reader."""
+
+    columns: Mapping[str, str | int] = field(default_factory=dict)
+    label_rows: int | None = None
+    label_columns: int | None = None
+    geographic: bool | None = None
+    sheet: str | None = None
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> Choices:
+        """From any of the fields' names among some settings."""
+        columns = {}
+        for role, column in table(given.get("columns") or {}, "columns").items():
+            role = choice(_ALIASES.get(role, role), ROLES, "columns")
+            if type(column) not in (str, int):
+                allowed = tr("a heading or a column's number")
+                reason = tr("Must be {allowed}, not {value}.", allowed=allowed, value=brief(column))
+                raise InputError(reason, f"columns.{role}")
+            columns[role] = column
+        rows, side = (
+            None if given.get(name) is None else int(_LABELS.check(given[name], name))
+            for name in ("label_rows", "label_columns")
+        )
+        sheet = None if given.get("sheet") is None else str(given["sheet"])
+        return cls(columns, rows, side, given.get("geographic"), sheet)
+
+
+KEYS = tuple(each.name for each in fields(Choices))

@@ -1,0 +1,30 @@
+"""Distances between sites, of which some pairs may be out of reach."""
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats
+from ..language import tr
+from .sheet import Table
+
+
+def pairs_table(pairs: Floats, labels: list[str], notices: list[str]) -> Table:
+    """`pairs` is rows of two site numbers, the lower first, and a distance that may be infinite."""
+    pairs = pairs[np.isfinite(pairs[:, 2]) & (pairs[:, 0] != pairs[:, 1])]
+    if lacking := len(labels) * (len(labels) - 1) // 2 - len(pairs):
+        notices = [
+            *notices,
+            tr(
+                "{count} pair(s) of sites have no distance, and are out of reach of each other.",
+                count=lacking,
+            ),
+        ]
+    return Table("pairs", labels, notices, pairs=pairs[np.lexsort((pairs[:, 1], pairs[:, 0]))])
+
+
+def distances_table(values: Floats, labels: list[str] | None, notices: list[str]) -> Table:
+    if np.isfinite(values).all():
+        return Table("distances", labels, notices, shares=sparse.csr_array(values))
+    first, second = np.triu_indices(len(values), 1)
+    pairs = np.stack([first + 1, second + 1, values[first, second]], axis=1)
+    return pairs_table(pairs, labels or [str(i + 1) for i in range(len(values))], notices)
