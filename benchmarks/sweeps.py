@@ -12,7 +12,7 @@ from pynamicalsys import DiscreteDynamicalSystem
 
 import metapop_dash as mp
 from metapop_dash.arrays import Floats
-from metapop_dash.engine.batch import make_batch
+from metapop_dash.engine.assembly import make_batch
 from metapop_dash.engine.tiles import worker_count
 
 GENERATIONS = plain.TRANSIENT + plain.STEPS

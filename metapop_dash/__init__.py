@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .analysis.questions.basins import basins
     from .analysis.questions.bifurcation import bifurcation
     from .analysis.questions.connectivity import adopt_clusters, clusters, connectivity
+    from .analysis.questions.continuation import continuation
     from .analysis.questions.convergence import convergence
     from .analysis.questions.correlations import correlations
     from .analysis.questions.departure import departure
@@ -23,8 +24,12 @@ if TYPE_CHECKING:
     from .analysis.questions.extinction import extinction
     from .analysis.questions.lyapunov import lyapunov
     from .analysis.questions.network import network
+    from .analysis.questions.observed import observed
+    from .analysis.questions.persistence import persistence
+    from .analysis.questions.robustness import robustness
     from .analysis.questions.simulate import simulate
     from .analysis.questions.spectrum import spectrum
+    from .analysis.questions.summary import summary
     from .analysis.questions.sweep import sweep
     from .api import figure, plot
     from .catalog.presets import load, presets
@@ -57,6 +62,7 @@ __all__ = [
     "bifurcation",
     "clusters",
     "connectivity",
+    "continuation",
     "convergence",
     "correlations",
     "departure",
@@ -67,12 +73,16 @@ __all__ = [
     "load_result",
     "lyapunov",
     "network",
+    "observed",
+    "persistence",
     "plot",
     "presets",
+    "robustness",
     "save",
     "scenario_of",
     "simulate",
     "spectrum",
+    "summary",
     "sweep",
     "verify",
 ]

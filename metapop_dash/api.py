@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import xarray as xr
 
 from .analysis.machinery.admission import followed
-from .analysis.machinery.results import Result
+from .analysis.machinery.results import Report
 from .analysis.questions.network import NetworkReport
 from .catalog import gallery
 from .catalog.verify import Verification
@@ -88,7 +88,7 @@ def plot(result: Saveable | Verification, *, width: int = 900, height: int = 560
 
     if isinstance(result, xr.Dataset) and "analysis" in result.attrs:
         chart = chart_of(restored(result))
-    elif isinstance(result, Result | NetworkReport):
+    elif isinstance(result, Report | NetworkReport):
         chart = chart_of(result)
     elif isinstance(result, Verification):
         chart = result.chart()

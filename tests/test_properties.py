@@ -9,7 +9,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import metapop_dash as mp
-from metapop_dash.engine.batch import make_batch
+from metapop_dash.engine.assembly import make_batch
 from metapop_dash.engine.by_name import engine_named
 from metapop_dash.engine.cycles import cycle_matrices
 from metapop_dash.engine.tangent import own_tangent

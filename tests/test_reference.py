@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 
 import metapop_dash as mp
+from metapop_dash.cli import main
 
 CASES = json.loads((Path(__file__).parent / "reference_cases.json").read_text())
+ADDITIONS = json.loads((Path(__file__).parent / "reference_additions.json").read_text("utf-8"))
 
 
 def side_by_side(scenario):
@@ -34,3 +36,26 @@ def test_reference_case(case, engine):
     for name, expected in case["expect"].items():
         tolerance = case["tolerance"].get(name)
         assert result[name] == (pytest.approx(expected, abs=tolerance) if tolerance else expected)
+
+
+def assert_close(found, expected, tolerance):
+    """Each expected record must be among those found."""
+    if isinstance(expected, list) and isinstance(expected[0], dict):
+        for record in expected:
+            assert any(
+                {key: each[key] for key in record} == pytest.approx(record, abs=tolerance)
+                for each in found
+            ), record
+    else:
+        assert found == (pytest.approx(expected, abs=tolerance) if tolerance else expected)
+
+
+@pytest.mark.parametrize("engine", ["numba", pytest.param("numpy", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("case", ADDITIONS, ids=[case["name"] for case in ADDITIONS])
+def test_a_case_through_the_command(case, engine, tmp_path, capsys):
+    (path := tmp_path / "case.json").write_text(json.dumps(case["scenario"]))
+    command, *flags = case["command"]
+    assert main([command, str(path), *flags, "--json", "--engine", engine]) == 0
+    result = json.loads(capsys.readouterr().out)
+    for name, expected in case["expect"].items():
+        assert_close(result[name], expected, case["tolerance"].get(name))

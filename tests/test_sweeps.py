@@ -144,7 +144,7 @@ def test_stopping_at_a_cycle_keeps_the_phase(transient):
 
 
 def test_an_unsettled_point_gets_its_whole_transient_and_average():
-    from metapop_dash.engine.batch import make_batch
+    from metapop_dash.engine.assembly import make_batch
     from metapop_dash.engine.by_name import engine_named
 
     chaotic = one_site(ricker(3), transient=5003, steps=777)

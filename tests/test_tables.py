@@ -182,9 +182,9 @@ grids = st.builds(
 def test_any_bytes_give_a_table_or_a_clear_error(content, distances):
     with suppress(mp.InputError):
         table = read_table(content, distances)
-        numbers = table.shares.data if table.shares is not None else table.coordinates
+        numbers = table.coordinates if table.shares is None else table.shares.toarray()
         assert np.isfinite(table.pairs if numbers is None else numbers).all()
-        assert table.labels is None or len(set(table.labels)) == len(numbers)
+        assert table.labels is None or numbers is None or len(set(table.labels)) == len(numbers)
 
 
 def test_direction_is_never_guessed(tmp_path):

@@ -12,16 +12,21 @@ from importlib import import_module
 from types import ModuleType
 
 from .options import (
+    BELOW,
     BOX,
     COUNT,
     ENGINE,
     HORIZON,
     KEEP,
+    LONGEST,
     MODES,
+    NETWORK,
     RUNS,
     SCHEDULER,
     STARTS,
     WORKERS,
+    X_RANGE,
+    Y_RANGE,
     Option,
     X,
     Y,
@@ -43,12 +48,16 @@ class Sweep:
 
 @dataclass(frozen=True)
 class Analysis:
-    """A `parallel` one also takes workers and a scheduler. One with no `summary` has no command."""
+    """A `parallel` one also takes workers and a scheduler. One with no `summary` has no command.
+
+    One that is `of_file` takes a table in place of a scenario.
+    """
 
     summary: str
     options: tuple[Option, ...] = ()
     parallel: bool = False
     sweep: Sweep | None = None
+    of_file: bool = False
 
     @property
     def running(self) -> tuple[Option, ...]:
@@ -58,10 +67,23 @@ class Analysis:
 
 _COUNT = counted(COUNT, "K", "only the largest K exponents")
 _STARTS = counted(STARTS, "N", "how many seeded starts", limit="points")
+_LONGEST = counted(LONGEST, "T", "the longest period (default: 16)")
 _HORIZON = counted(HORIZON, "T", "generations in each run (default: 100)", limit="steps")
-_RISK = (_HORIZON, counted(RUNS, "N", "independent runs (default: 1000)", limit="points"))
+_RISK = (
+    _HORIZON,
+    counted(
+        RUNS, "N", "independent runs (default: 1000 for extinction, 10 for summary)", limit="points"
+    ),
+    Option("below", "number", "count a run as lost once its total falls below N", "N", BELOW),
+)
+_INVADER = Option(
+    "invader", "text", "the component that invades the others; commas join its stages", "NAME"
+)
+_SUMMARY = (
+    _RISK[1],
+    Option("component", "text", "the component to measure (default: the first)", "NAME"),
+)
 
-# In the order of the page's tabs.
 ANALYSES = {
     "simulate": Analysis("the whole network through time"),
     "connectivity": Analysis(""),
@@ -70,7 +92,7 @@ ANALYSES = {
         "long-run densities along a parameter",
         (
             X,
-            Option("network", "switch", "the whole network, not the synchronous orbit"),
+            NETWORK,
             Option(
                 "mode",
                 "text",
@@ -87,7 +109,26 @@ ANALYSES = {
     "sweep": Analysis("an analysis over one or two parameters", (X, Y), parallel=True),
     "equilibrium": Analysis(
         "the fixed point and its Turing stability",
-        sweep=Sweep(inner={"state": ("group", "component")}),
+        (NETWORK,),
+        sweep=Sweep((NETWORK,), {"state": ("group", "component")}),
+    ),
+    "robustness": Analysis(
+        "is stable synchrony fragile? the worst cycle inside the attractor",
+        (_LONGEST,),
+        sweep=Sweep(
+            (
+                _LONGEST,
+                Option(
+                    "quick",
+                    "switch",
+                    "seek cycles only where the verdict is stable, and skip the bursts",
+                ),
+            )
+        ),
+    ),
+    "continuation": Analysis(
+        "cycles along a parameter, stable or not, and their exact boundaries",
+        (X_RANGE, Y_RANGE, _LONGEST),
     ),
     "spectrum": Analysis(
         "Lyapunov exponents of the whole network",
@@ -95,17 +136,56 @@ ANALYSES = {
         sweep=Sweep((_COUNT,), {"exponents": ("rank",), "errors": ("rank",)}),
     ),
     "attractors": Analysis(
-        "the outcomes of many starts", (_STARTS, BOX), parallel=True, sweep=Sweep((_STARTS, BOX))
+        "the outcomes of many starts",
+        (_STARTS, BOX, NETWORK),
+        parallel=True,
+        sweep=Sweep((_STARTS, BOX, NETWORK)),
     ),
-    "basins": Analysis("the outcome over one or two starting densities", (X, Y), parallel=True),
+    "basins": Analysis(
+        "the outcome over one or two starting densities", (X, Y, NETWORK), parallel=True
+    ),
     "convergence": Analysis("the running estimates of L⊥ and L∥"),
     "departure": Analysis("the network's distance from its clusters after a kick"),
     "correlations": Analysis("measured synchrony between sites"),
+    "persistence": Analysis(
+        "can a sparse population grow, and which sites and links matter?",
+        (_INVADER,),
+        parallel=True,
+        sweep=Sweep((_INVADER,)),
+    ),
     "extinction": Analysis(
         "the risk of extinction under noise",
         _RISK,
         parallel=True,
         sweep=Sweep(_RISK, {"by_component": ("component",)}, noisy=True),
+    ),
+    "summary": Analysis(
+        "the total, its variability, measured synchrony and occupancy",
+        _SUMMARY,
+        parallel=True,
+        sweep=Sweep(_SUMMARY, noisy=True),
+    ),
+    "observed": Analysis(
+        "the synchrony of a table of counts",
+        (
+            Option("site", "text", "in a long table, the column of sites", "COLUMN"),
+            Option("time", "text", "the column of times", "COLUMN"),
+            Option("count", "text", "the column of counts", "COLUMN"),
+            Option("places", "text", "a table of the sites' coordinates or distances", "FILE"),
+            Option("log", "switch", "take log(1 + count)"),
+            Option(
+                "signed",
+                "switch",
+                "allow negative values, as in counts that are already logarithms",
+            ),
+            Option(
+                "scenario",
+                "text",
+                "also the range that this model gives over runs of the same length",
+                "SCENARIO",
+            ),
+        ),
+        of_file=True,
     ),
 }
 SWEEPS = {name: each.sweep for name, each in ANALYSES.items() if each.sweep is not None}

@@ -13,7 +13,7 @@ class Option:
     """`kind` says how a flag's text is read. `limit` names the limit that a number is held to."""
 
     name: str
-    kind: Literal["whole", "number", "axis", "box", "switch", "text"]
+    kind: Literal["whole", "number", "axis", "range", "box", "switch", "text"]
     help: str
     metavar: str | None = None
     allowed: Parameter | None = None
@@ -44,12 +44,30 @@ RUNS = _count(
     "runs", mark("Independent runs. Four times as many halve the interval."), 1000, (100, 10_000)
 )
 STARTS = _count("starts", mark("How many seeded starts to try."), 200, (1, 1000))
+LONGEST = Parameter(
+    "longest",
+    mark("The longest period of a cycle to seek."),
+    16,
+    (1, 32),
+    minimum=1,
+    maximum=256,
+    whole=True,
+)
+BELOW = Parameter(
+    "below",
+    mark("A run counts as lost once its total falls below this. At 0, only an empty one does."),
+    0,
+    (0, 100),
+)
 MODES = ("fixed", "many", "up", "down", "both")
 
 X = Option(
     "x", "axis", "N values of a parameter, both ends included", "PATH=LO:HI:N", required=True
 )
 Y = Option("y", "axis", "a second parameter", "PATH=LO:HI:N")
+X_RANGE = Option("x", "range", "a parameter and its range", "PATH=LO:HI", required=True)
+Y_RANGE = Option("y", "range", "a second parameter, over which events trace curves", "PATH=LO:HI")
+NETWORK = Option("network", "switch", "the whole network, not the synchronous orbit")
 BOX = Option(
     "box",
     "box",

@@ -51,7 +51,10 @@ def parser() -> ArgumentParser:
         if not analysis.summary:
             continue
         own = command(name, "analyse", analysis.summary)
-        own.add_argument("scenario", help="a TOML or JSON file, or a preset's name")
+        if analysis.of_file:
+            own.add_argument("file")
+        else:
+            own.add_argument("scenario", help="a TOML or JSON file, or a preset's name")
         own.add_argument(
             "--set",
             action="append",

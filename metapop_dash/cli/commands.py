@@ -14,7 +14,7 @@ import xarray as xr
 import metapop_dash
 
 from .. import limits
-from ..analysis.declarations import flags_of
+from ..analysis.declarations import ANALYSES, flags_of
 from ..analysis.machinery.results import notices_of
 from ..analysis.options import Option
 from ..catalog import presets as catalog
@@ -77,6 +77,12 @@ def _value(option: Option, given: Any) -> Any:
             return [[_number(end, flag) for end in pair.split(":")] for pair in given]
         case "axis":
             return _axis(given, flag)
+        case "range":
+            if given.rpartition("=")[2].count(":") not in (1, 2) or "=" not in given:
+                raise InputError(
+                    f"Write PATH=LO:HI, such as local.r=2:3, not {brief(given)}.", flag
+                )
+            return _axis(given if given.rpartition("=")[2].count(":") == 2 else f"{given}:2", flag)
         case "number":
             return _number(given, flag)
     return given
@@ -135,9 +141,14 @@ def analyse(arguments: Namespace) -> None:
         for option in flags_of(arguments.command)
         if (given := getattr(arguments, option.name)) is not None
     }
-    scenario = _scenario(arguments)
+    if arguments.scenario is not None:
+        options["scenario"] = _scenario(arguments)
+    elif arguments.set:
+        raise InputError("There is no scenario to change. Add --scenario.", "--set")
+    if ANALYSES[arguments.command].of_file:
+        options["file"] = arguments.file
     with _progress(arguments):
-        result = getattr(metapop_dash, arguments.command)(scenario, **options)
+        result = getattr(metapop_dash, arguments.command)(**options)
     _report(result, notices_of(result), arguments)
 
 

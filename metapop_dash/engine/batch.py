@@ -1,38 +1,48 @@
 """A scenario as the engines see it: one structure, and numbers for many parameter points.
 
-A state is an array [component, site, point].
+A state is an array [component, site, point]. With seasons, an engine's step is a whole year, so
+that everything which looks for cycles or carries vectors sees one map that never changes.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints
-from ..model.dynamics import Migration, Setting
-from ..model.expression import Formula, symbol
+from ..model.expression import ZERO, Formula, symbol
 from ..model.families import Family
 from ..model.links import Links
-from ..model.networks import TwoScale
-from ..model.paths import Cell, Keys
 from ..model.synchrony import Mode, Synchrony, synchrony_of
 from ..model.system import System
 from ..model.wiring import Stage, Wiring, wiring_of
 
 _UNEVENNESS, _BLUR = 2e-15, 3.3e-14
-_CONSTANT_LAW = Migration.model_validate({"law": "constant", "mu": 0}).formula
+
+
+class Slot(NamedTuple):
+    """Where a parameter is in a batch's values: at `row`, or from there on by site or by season."""
+
+    row: int
+    by_site: bool = False
+    seasons: int = 1
+
+    def rows(self, sites: Ints, season: int) -> Ints:
+        return self.row + season % self.seasons + (sites if self.by_site else 0 * sites)
 
 
 @dataclass(frozen=True)
 class Rule:
-    """A formula, and the rows of the batch's values that hold its parameters."""
+    """A formula, and where its parameters are."""
 
     formula: Formula
-    rows: tuple[int, ...]
+    slots: tuple[Slot, ...]
 
 
 @dataclass(frozen=True)
@@ -48,7 +58,20 @@ class Layout:
     stages: tuple[Stage, ...]
     growth: tuple[Rule, ...]
     leaving: tuple[tuple[tuple[Rule, ...], ...], ...]
+    year: int = 1
+    capacity: tuple[Slot, ...] = ()
     first_mode_row: int | None = None
+
+    @property
+    def laws_see_all(self) -> bool:
+        """Whether the laws are formulas in every component, and not in the moving one alone."""
+        return any(len(stage[0][0].formula.variables) > 1 for stage in self.leaving)
+
+    def with_rules(self, change: Callable[[Rule], Rule]) -> Layout:
+        leaving = tuple(
+            tuple(tuple(map(change, rules)) for rules in stage) for stage in self.leaving
+        )
+        return replace(self, growth=tuple(map(change, self.growth)), leaving=leaving)
 
     @property
     def group_of(self) -> Ints:
@@ -64,6 +87,27 @@ class Batch:
     @property
     def points(self) -> int:
         return int(self.start.shape[-1])
+
+    @property
+    def capacity(self) -> Floats:
+        """[site, point], in the first season."""
+        layout, found = self.layout, np.ones(self.start.shape[1:])
+        for group, slot in enumerate(layout.capacity):
+            sites = np.flatnonzero(layout.group_of == group)
+            found[sites] = self.values[slot.rows(sites, 0)]
+        return found
+
+    def years(self, generations: int) -> int:
+        """The steps that cover so many generations."""
+        return -(-generations // self.layout.year)
+
+    def in_season(self, generation: int) -> Batch:
+        """The map of one generation, as if its season lasted."""
+        return replace(self, layout=_frozen(self.layout, generation % self.layout.year))
+
+    def with_slopes_of(self, components: Collection[int]) -> Batch:
+        """The same orbit, along which only disturbances of these components are carried."""
+        return replace(self, layout=_restricted(self.layout, tuple(components)))
 
     def take(self, points: Ints) -> Batch:
         return Batch(self.layout, self.values.take(points, -1), self.start.take(points, -1))
@@ -126,88 +170,35 @@ def _with_factors(layout: Layout, first_row: int) -> Layout:
         values = tuple(v * symbol(name) for v, name in zip(formula.values, names, strict=True))
         scaled = replace(formula, parameters=formula.parameters + names, values=values)
         first = first_row + group * count
-        growth.append(Rule(scaled, rule.rows + tuple(range(first, first + count))))
+        growth.append(Rule(scaled, rule.slots + tuple(map(Slot, range(first, first + count)))))
     return replace(layout, growth=tuple(growth))
+
+
+@lru_cache(maxsize=512)
+def _frozen(layout: Layout, season: int) -> Layout:
+    def fixed(rule: Rule) -> Rule:
+        return Rule(
+            rule.formula, tuple(Slot(s.row + season % s.seasons, s.by_site) for s in rule.slots)
+        )
+
+    return replace(layout.with_rules(fixed), year=1)
+
+
+@lru_cache(maxsize=32)
+def _restricted(layout: Layout, kept: tuple[int, ...]) -> Layout:
+    def restricted(rule: Rule) -> Rule:
+        size = len(rule.formula.variables)
+        slopes = tuple(
+            slope if {entry // size, entry % size} <= set(kept) else ZERO
+            for entry, slope in enumerate(rule.formula.jacobian)
+        )
+        return Rule(replace(rule.formula, jacobian=slopes), rule.slots)
+
+    return replace(layout, growth=tuple(map(restricted, layout.growth)))
 
 
 def synchrony(scenario: System) -> Synchrony:
     return synchrony_of(wiring_of(scenario), list(scenario.groups))
-
-
-class _Values:
-    """Collects one row for each number: the swept values, or else the scenario's own."""
-
-    def __init__(self, swept: Mapping[Cell, Floats]) -> None:
-        self.swept = swept
-        self.rows: list[Floats | float] = []
-
-    def add(self, keys: Keys, held: float | tuple[float, ...], index: int = 0) -> int:
-        own = held[index] if isinstance(held, tuple) else held
-        self.rows.append(self.swept.get((keys, index), own))
-        return len(self.rows) - 1
-
-    def spread(self, keys: Keys, settings: list[Setting]) -> tuple[int, ...]:
-        return tuple(
-            self.add((*keys, *s.keys), s.value, index)
-            for s in settings
-            for index in range(np.size(s.value))
-        )
-
-    def of_component(self, keys: Keys, settings: list[Setting], index: int) -> tuple[int, ...]:
-        return tuple(self.add((*keys, *s.keys), s.value, index) for s in settings)
-
-    def array(self, points: int) -> Floats:
-        table = np.empty((len(self.rows), points))
-        for row, value in zip(table, self.rows, strict=True):
-            row[:] = value
-        return table
-
-
-def _leaving(scenario: System, stage: Stage, component: int, values: _Values) -> tuple[Rule, ...]:
-    if stage.short_range:
-        assert isinstance(scenario.network, TwoScale)
-        row = values.add(("network", "short_range"), scenario.network.short_range, component)
-        return (Rule(_CONSTANT_LAW, (row,)),) * len(scenario.groups)
-    return tuple(
-        Rule(
-            g.migration.formula,
-            values.of_component(("groups", name, "migration"), g.migration.settings, component),
-        )
-        for name, g in scenario.groups.items()
-    )
-
-
-def make_batch(
-    scenario: System,
-    whole: bool = False,
-    swept: Mapping[Cell, Floats] | None = None,
-    points: int = 1,
-) -> Batch:
-    """The whole network from its perturbed start, or else the quotient with one site a group."""
-    wiring, values = wiring_of(scenario), _Values(swept or {})
-    components, groups = range(wiring.components), scenario.groups.items()
-    short_range = np.any(getattr(scenario.network, "short_range", 0)) or any(
-        keys == ("network", "short_range") for keys, _ in values.swept
-    )
-    every_stage = wiring.stages if whole else synchrony(scenario).quotient
-    stages = tuple(stage for stage in every_stage if short_range or not stage.short_range)
-    growth = tuple(
-        Rule(g.local.formula, values.spread(("groups", name, "local"), g.local.settings))
-        for name, g in groups
-    )
-    leaving = tuple(
-        tuple(_leaving(scenario, stage, q, values) for q in components) for stage in stages
-    )
-    start_rows = [
-        [values.add(("groups", name, "start"), g.start, q) for name, g in groups]
-        for q in components
-    ]
-    layout, table = Layout(wiring, whole, stages, growth, leaving), values.array(points)
-    start = table[np.array(start_rows)[:, layout.group_of]]
-    if whole:
-        noise = np.random.default_rng(scenario.run.seed).random(start.shape[1::-1]).T
-        start += scenario.run.perturbation * noise[..., None]
-    return Batch(layout, table, np.ascontiguousarray(start))
 
 
 @lru_cache(maxsize=256)
@@ -227,3 +218,15 @@ def with_networks(batch: Batch, modes: tuple[Mode, ...], family: Family) -> Batc
         values = family.eigenvalues(mode, [each for each in modes if each.group == mode.group])
         rows += [values.real, values.imag, -values.imag]
     return Batch(_with_own_shares(batch.layout, len(batch.values)), np.array(rows), batch.start)
+
+
+def value_rows(rules: Sequence[Rule], layout: Layout) -> Ints:
+    """Each parameter's row of the values, as [season, parameter, site]."""
+    rows = np.zeros(
+        (layout.year, max(len(rule.slots) for rule in rules), len(layout.group_of)), np.int64
+    )
+    for group, rule in enumerate(rules):
+        sites = np.flatnonzero(layout.group_of == group)
+        for (k, slot), season in product(enumerate(rule.slots), range(layout.year)):
+            rows[season, k, sites] = slot.rows(sites, season)
+    return rows

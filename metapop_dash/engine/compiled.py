@@ -12,7 +12,7 @@ from scipy import sparse
 from ..arrays import Floats, Ints
 from ..model.links import Links
 from . import reference
-from .batch import Batch, Layout
+from .batch import Batch, Layout, value_rows
 from .dense_product import dense_product, packed
 from .formula_compiler import compile_formula
 from .interface import Shocks
@@ -95,7 +95,7 @@ class _Plan:
 def _plan(layout: Layout) -> _Plan:
     group_of = layout.group_of
     calls, phases, code = [], [0], []
-    rows = np.zeros((0, len(group_of)), np.int64)
+    rows = np.zeros((layout.year, 0, len(group_of)), np.int64)
     for rules in (layout.growth, *(rules for stage in layout.leaving for rules in stage)):
         compiled = [compile_formula(rule.formula) for rule in rules]
         addresses = np.array(
@@ -103,16 +103,17 @@ def _plan(layout: Layout) -> _Plan:
         )[group_of]
         # Neighbouring sites with the same equations are one call.
         edges = np.r_[0, np.flatnonzero(np.diff(addresses[:, 0])) + 1, len(group_of)]
-        calls += [(*addresses[a], a, b - a, len(rows)) for a, b in pairwise(edges)]
-        width = max(len(rule.rows) for rule in rules)
-        padded = np.array([rule.rows + (0,) * (width - len(rule.rows)) for rule in rules], np.int64)
-        rows = np.vstack([rows, padded[group_of].T])
+        calls += [(*addresses[a], a, b - a, rows.shape[1]) for a, b in pairwise(edges)]
+        rows = np.concatenate([rows, value_rows(rules, layout)], axis=1)
         phases.append(len(calls))
         code += compiled
     mixers = _mixers([links for stage in layout.stages for links in stage.links])
+    width = layout.wiring.components if layout.laws_see_all else 1
     by_field = np.array(calls, np.int64).T.copy()
-    model = Model(Calls(np.array(phases, np.int64), *by_field), np.ascontiguousarray(rows), mixers)
-    return _Plan(model, code, len(group_of) * (len(rows) + layout.wiring.components + 1))
+    model = Model(
+        Calls(np.array(phases, np.int64), *by_field), np.ascontiguousarray(rows), mixers, width
+    )
+    return _Plan(model, code, len(group_of) * (rows[..., 0].size + layout.wiring.components + 1))
 
 
 @lru_cache(maxsize=128)
@@ -130,7 +131,7 @@ def _run(
     plan, state = _plan(batch.layout), np.array(state, float, order="C")
     by_point = np.full(batch.points, steps, np.int64)
     touched = plan.numbers_per_point + len(plan.model.mixers.shares) + extra
-    with kernel(name, touched * int(by_point.sum())) as run:
+    with kernel(name, touched * batch.layout.year * int(by_point.sum())) as run:
         run(plan.model, plan.lanes(extra), batch.values, state, by_point, *rest)
     return state
 

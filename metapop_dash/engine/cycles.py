@@ -47,6 +47,12 @@ def cycle_matrices(
             yield blocks, matrices * np.exp(lengths - scale[..., None])[..., None, :], scale
 
 
+def jacobians(engine: Engine, batch: Batch, state: Floats, steps: int | Ints) -> Floats:
+    """Of the batch's own map over some steps, as [point, row, column]."""
+    ((_, matrices, scale),) = cycle_matrices(engine, batch, own_tangent(batch.layout), state, steps)
+    return np.asarray(matrices[0] * np.exp(scale[0])[:, None, None])
+
+
 def _eigenvalues(matrices: Floats, count: int) -> Complexes:
     """Largest first; NaN for a matrix that is not finite, or whose eigenvalues rounding decides."""
     finite = np.asarray(np.isfinite(matrices).all(axis=(-2, -1)))

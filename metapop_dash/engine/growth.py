@@ -38,6 +38,14 @@ class Growth:
         self.restarted[points] = True
 
 
+def in_years(run: Run, batch: Batch) -> Run:
+    if batch.layout.year == 1:
+        return run
+    return run.model_copy(
+        update={"transient": batch.years(run.transient), "steps": batch.years(run.steps)}
+    )
+
+
 def alignment_steps(tangents: Sequence[Tangent], components: int, run: Run) -> int:
     """The end of the transient, in which vectors turn toward their growing directions."""
     widest = max(dimension(tangent, components) for tangent in tangents)
@@ -114,6 +122,7 @@ def _adopt_late_cycles(engine: Engine, batch: Batch, orbit: Orbit, leading: Floa
 def measure_once(
     engine: Engine, batch: Batch, tangents: Sequence[Tangent], run: Run, count: int, reach: Reach
 ) -> Growth:
+    run = in_years(run, batch)
     alignment = alignment_steps(tangents, len(batch.start), run)
     lengths = stretch_lengths(run.steps)
     orbit = reach(engine, batch, run.transient - alignment)
@@ -145,5 +154,7 @@ def measure_once(
     growth = Growth(
         np.concatenate(exponents, 1), np.concatenate(errors, 1), orbit, np.zeros(batch.points, bool)
     )
+    growth.exponents /= batch.layout.year
+    growth.errors /= batch.layout.year
     growth.exponents[..., orbit.diverged] = growth.errors[..., orbit.diverged] = np.nan
     return growth

@@ -21,7 +21,10 @@ class Shocks:
 
 
 class Engine(Protocol):
-    """No operation changes its arguments. A point's result never depends on the other points."""
+    """No operation changes its arguments. A point's result never depends on the other points.
+
+    A step is a year: one generation, unless there are seasons.
+    """
 
     def advance(
         self,
@@ -31,7 +34,7 @@ class Engine(Protocol):
         shocks: Shocks | None = None,
         record: Floats | None = None,
     ) -> Floats:
-        """The state after `steps`, which may differ by point. Step t is written to record[t]."""
+        """The state after `steps`, which may differ by point. Generation t goes to record[t]."""
 
     def recur(
         self, batch: Batch, state: Floats, window: int, tolerance: float

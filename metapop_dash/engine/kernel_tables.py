@@ -47,11 +47,15 @@ class Mixers(NamedTuple):
 
 
 class Model(NamedTuple):
-    """Parameter k of site i is row value_rows[k, i] of a batch's values."""
+    """Parameter k of site i is row value_rows[season, k, i] of a batch's values.
+
+    A law is a formula in `law_width` densities: the moving one, or all of a site's.
+    """
 
     calls: Calls
     value_rows: Ints
     mixers: Mixers
+    law_width: int
 
 
 class TangentTables(NamedTuple):
@@ -63,9 +67,10 @@ class TangentTables(NamedTuple):
 
 
 class Room(NamedTuple):
-    """Working space for mixing a block: [site, lane] and, for a dense matrix, [lane, site].
+    """Working space for mixing a block: `flow` is [component, site, lane].
 
-    `wide` holds the flows of several vectors side by side. `shares` is [entry, lane].
+    For a dense matrix, `wide` holds several vectors' flows side by side, and `arrived` is
+    [lane, site]. `shares` is [entry, lane].
     """
 
     flow: Floats

@@ -1,48 +1,212 @@
-"""Environmental noise and the extinction threshold."""
+"""Noise, in the order that it strikes: weather, catastrophes, whole individuals, the threshold."""
 
-from collections.abc import Iterator
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import Floats
-from ..model.system import Noise
+from .. import limits
+from ..arrays import Floats, Ints
+from ..errors import InputError
+from ..language import tr
+from ..model.networks import Network
+from ..model.system import System
+from ..model.variation import variations
 from .batch import Batch
 from .interface import Engine, Shocks
 from .supervision import checkpoint, supervisor
 
 _NUMBERS_PER_CALL = 200_000
+# Above this a Poisson draw is its mean to seven digits, and soon numpy cannot make it.
+_LARGEST_MEAN = 1e15
 
 
-def generator(seed: int, stream: int) -> np.random.Generator:
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(stream,)))
+def generator(seed: int, stream: int, *more: int) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(stream, *more)))
 
 
-def _shocks(noise: Noise, random: np.random.Generator, steps: int, sites: int, runs: int) -> Shocks:
-    if not (noise.local or noise.shared):
-        return Shocks(np.ones((steps, sites, runs)), noise.threshold)
-    # Drawn step by step in one stream, so the portions do not change the numbers.
-    normal = random.standard_normal((steps, sites + 1, runs))
-    with np.errstate(all="ignore"):
-        shared = (
-            noise.shared * normal[:, -1:] - (np.square(noise.local) + np.square(noise.shared)) / 2
+@lru_cache(maxsize=4)
+def _correlating(network: Network, sites: int, distance: float) -> Floats:
+    """R, with R·Rᵀ = exp(−d/distance)."""
+    limits.check(links=sites**2, work=sites**3 / 3)
+    values, vectors = np.linalg.eigh(np.exp(-network.all_distances(sites) / distance))
+    if values[0] < -0.02:
+        reason = tr(
+            "These distances fit no map, so no noise can correlate by them over this distance. Lower it, or give coordinates."
         )
-        return Shocks(np.exp(noise.local * normal[:, :-1] + shared), noise.threshold)
+        raise InputError(reason, "noise.distance")
+    root = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
+    return np.asarray(root / np.linalg.norm(root, axis=1, keepdims=True))
+
+
+@dataclass(frozen=True)
+class Levels:
+    """A scenario's noise. Each level is [season, site], with a length of 1 where it is the same."""
+
+    local: Floats
+    shared: Floats
+    catastrophe: Floats
+    threshold: Floats
+    correlating: Floats | None
+    demographic: bool
+    struck: list[int] | slice
+
+    @classmethod
+    def of(cls, scenario: System) -> Levels:
+        noise = scenario.noise
+
+        def level(name: str) -> Floats:
+            if (own := variations(scenario).get((("noise", name), 0))) is None:
+                return np.full((1, 1), getattr(noise, name))
+            factor = scenario.scale.get(own.key, 1.0)
+            return np.asarray(factor * (own.values[:, None] if own.seasonal else own.values[None]))
+
+        root = (
+            _correlating(scenario.network, scenario.sites, noise.distance)
+            if noise.distance
+            else None
+        )
+        named = sorted({scenario.components.index(name) for name in noise.components or ()})
+        struck = named if 0 < len(named) < len(scenario.components) else slice(None)
+        return cls(
+            level("local"),
+            level("shared"),
+            level("catastrophe"),
+            level("threshold"),
+            root,
+            noise.demographic,
+            struck,
+        )
+
+    @property
+    def random(self) -> bool:
+        return bool(
+            self.local.any() or self.shared.any() or self.catastrophe.any() or self.demographic
+        )
+
+    @property
+    def quiet(self) -> bool:
+        return not self.random and not self.threshold.any()
+
+    @property
+    def can_empty(self) -> bool:
+        return bool(self.threshold.any() or self.catastrophe.any() or self.demographic)
+
+
+def _at(level: Floats, times: Ints) -> Floats:
+    """[time, site, 1]."""
+    return level[times % len(level)][..., None] if len(level) > 1 else level[..., None]
+
+
+class Stream:
+    """The random numbers of `runs` runs. Each kind is drawn step by step from a generator of its
+    own, so neither the portions nor another kind changes them.
+    """
+
+    def __init__(self, seed: int, number: int, runs: int = 1) -> None:
+        self.runs, self.weather = runs, generator(seed, number)
+        self.catastrophes, self._births = generator(seed, number, 1), (seed, number, 2)
+        self._by_point: dict[int, np.random.Generator] = {}
+
+    def births(self, point: int) -> np.random.Generator:
+        """These draws depend on the state, so points cannot share them."""
+        if point not in self._by_point:
+            self._by_point[point] = generator(*self._births)
+        return self._by_point[point]
+
+    @np.errstate(all="ignore")
+    def factors(self, levels: Levels, times: Ints, sites: int) -> Floats:
+        """[time, site, run]."""
+        local, shared = _at(levels.local, times), _at(levels.shared, times)
+        if levels.local.any() or levels.shared.any():
+            normal = self.weather.standard_normal((len(times), sites + 1, self.runs))
+            own = (
+                normal[:, :-1]
+                if levels.correlating is None
+                else levels.correlating @ normal[:, :-1]
+            )
+            factors = np.exp(
+                local * own + (shared * normal[:, -1:] - (np.square(local) + np.square(shared)) / 2)
+            )
+        else:
+            factors = np.ones((len(times), sites, self.runs))
+        if levels.catastrophe.any():
+            factors *= self.catastrophes.random(factors.shape) >= _at(levels.catastrophe, times)
+        return np.asarray(factors)
+
+
+def _draw_individuals(state: Floats, streams: Sequence[Stream]) -> None:
+    drawn = (state > 0) & (state < _LARGEST_MEAN)
+    first, point = 0, 0
+    while first < state.shape[-1]:
+        for stream in streams:
+            lanes = np.s_[..., first : first + stream.runs]
+            own, among = state[lanes], drawn[lanes]
+            own[among] = stream.births(point).poisson(own[among])
+            first += stream.runs
+        point += 1
+
+
+@np.errstate(all="ignore")
+def _one_by_one(
+    engine: Engine,
+    batch: Batch,
+    state: Floats,
+    levels: Levels,
+    streams: Sequence[Stream],
+    times: Ints,
+    factors: Floats,
+    record: Floats,
+) -> None:
+    seasons = [batch.in_season(t) for t in range(batch.layout.year)]
+    weather = levels.local.any() or levels.shared.any() or levels.catastrophe.any()
+    for row, t in enumerate(times.tolist()):
+        state = engine.advance(seasons[t % len(seasons)], state, 1)
+        struck = state[levels.struck]
+        if weather:
+            struck *= factors[row]
+        if levels.demographic:
+            _draw_individuals(struck, streams)
+        if levels.threshold.any():
+            floor = levels.threshold[t % len(levels.threshold), :, None]
+            struck[(struck < floor) & (floor > 0)] = 0
+        state[levels.struck] = struck
+        record[row] = state
 
 
 def noisy_run(
     engine: Engine,
     batch: Batch,
     state: Floats,
-    noise: Noise,
-    random: np.random.Generator,
-    steps: int,
+    levels: Levels,
+    streams: Sequence[Stream],
+    times: range,
+    portion: int | None = None,
 ) -> Iterator[Floats]:
-    """The next states in portions, each [time, component, site, run]."""
-    portion = max(1, _NUMBERS_PER_CALL // state.size)
-    for done in range(0, steps, portion):
+    """The states after these generations in portions, each [time, component, site, lane].
+
+    The lanes are the streams' runs, for one point after another.
+    """
+    portion = portion or max(1, _NUMBERS_PER_CALL // state.size)
+    in_kernel = (
+        batch.layout.year == levels.threshold.size == 1
+        and not levels.demographic
+        and levels.struck == slice(None)
+    )
+    for first in range(0, len(times), portion):
         checkpoint()
-        record = np.empty((min(portion, steps - done), *state.shape))
-        shocks = _shocks(noise, random, len(record), *state.shape[1:])
-        state = engine.advance(batch, state, len(record), shocks, record)
-        supervisor().stepped(len(record))
+        now = np.array(times[first : first + portion])
+        drawn = [stream.factors(levels, now, state.shape[1]) for stream in streams]
+        points = state.shape[-1] // sum(stream.runs for stream in streams)
+        factors = drawn[0] if len(drawn) == points == 1 else np.concatenate(drawn * points, axis=-1)
+        record = np.empty((len(now), *state.shape))
+        if in_kernel:
+            engine.advance(batch, state, len(now), Shocks(factors, levels.threshold.item()), record)
+        else:
+            _one_by_one(engine, batch, state, levels, streams, now, factors, record)
+        state = record[-1].copy()
+        supervisor().stepped(len(now))
         yield record

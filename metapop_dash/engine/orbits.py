@@ -61,13 +61,20 @@ def run_for(engine: Engine, batch: Batch, state: Floats, steps: int) -> Floats:
     return state
 
 
-def recorded(engine: Engine, batch: Batch, state: Floats, steps: int) -> Floats:
-    """The next states, as [time, component, site, point]."""
-    record, done = np.empty((steps, *state.shape)), 0
-    for portion in in_calls(steps):
-        state = engine.advance(batch, state, portion, record=record[done:])
+def generations(engine: Engine, batch: Batch, state: Floats, count: int) -> Floats:
+    """The states of the next generations, as [time, component, site, point]."""
+    year = batch.layout.year
+    record, done = np.empty((batch.years(count) * year, *state.shape)), 0
+    for portion in in_calls(batch.years(count)):
+        state = engine.advance(batch, state, portion, record=record[done * year :])
         done += portion
-    return record
+    return record[:count]
+
+
+def recorded(engine: Engine, batch: Batch, state: Floats, steps: int) -> Floats:
+    """The state after each of the next steps."""
+    year = batch.layout.year
+    return generations(engine, batch, state, steps * year)[year - 1 :: year]
 
 
 def by_period(period: Ints) -> Ints:

@@ -11,7 +11,7 @@ from ..arrays import Floats, Ints
 from ..model.expression import Formula, Node, ordered
 from ..model.identity import once_per_object
 from ..model.links import Links
-from .batch import Batch, Rule
+from .batch import Batch, Rule, value_rows
 from .interface import NEGLIGIBLE_DENSITY, NEGLIGIBLE_SHARE, Shocks
 from .tangent import Tangent
 
@@ -40,20 +40,20 @@ class _Law:
     """One rule for each group, applied to all sites."""
 
     def __init__(self, rules: Sequence[Rule], batch: Batch) -> None:
-        group_of = batch.layout.group_of
+        group_of, rows = batch.layout.group_of, value_rows(rules, batch.layout)[0]
+        self.outputs = len(rules[0].formula.values)
         self.parts: list[tuple[Formula, Any, dict[str, Floats]]] = []
         for formula in dict.fromkeys(rule.formula for rule in rules):
             sites = np.flatnonzero(np.array([rule.formula == formula for rule in rules])[group_of])
-            rows = np.array([rules[group].rows for group in group_of[sites]], int).T
-            symbols = dict(zip(formula.parameters, batch.values[rows], strict=True))
+            symbols = dict(zip(formula.parameters, batch.values[rows[:, sites]], strict=False))
             self.parts.append(
                 (formula, slice(None) if len(sites) == len(group_of) else sites, symbols)
             )
 
     def __call__(self, state: Floats, slopes: bool) -> Floats:
         """The values, followed by the Jacobian row by row if `slopes`."""
-        size = len(state)
-        result = np.empty((size + size**2 if slopes else size, *state.shape[1:]))
+        count = self.outputs * (1 + len(state)) if slopes else self.outputs
+        result = np.empty((count, *state.shape[1:]))
         for formula, sites, symbols in self.parts:
             roots = formula.values + formula.jacobian if slopes else formula.values
             densities = dict(zip(formula.variables, state[:, sites], strict=True))
@@ -80,38 +80,72 @@ def _arriving(links: Links, flows: Floats, values: Floats) -> Floats:
     return arrived
 
 
-class _Generation:
-    """Growth, then each migration stage."""
+class Generation:
+    """Growth, then each migration stage, in one season."""
 
-    def __init__(self, batch: Batch, tangent: Tangent | None = None) -> None:
-        self.stages, self.tangent, self.values = batch.layout.stages, tangent, batch.values
+    def __init__(self, batch: Batch) -> None:
+        self.stages, self.values, self.sees_all = (
+            batch.layout.stages,
+            batch.values,
+            batch.layout.laws_see_all,
+        )
         self.growth = _Law(batch.layout.growth, batch)
         self.leaving = [[_Law(rules, batch) for rules in stage] for stage in batch.layout.leaving]
 
+    @classmethod
+    def of_year(cls, batch: Batch) -> list["Generation"]:
+        return [cls(batch.in_season(season)) for season in range(batch.layout.year)]
+
+    def _migrate(self, state: Floats, stage: int, slopes: bool) -> list[Floats]:
+        """Moves the state in place. Returns each component's flow, and its slopes if asked."""
+        flows = [
+            law(state if self.sees_all else state[q, None], slopes)
+            for q, law in enumerate(self.leaving[stage])
+        ]
+        for y, links, (flow, *_) in zip(state, self.stages[stage].links, flows, strict=True):
+            y[:] = y - flow + _arriving(links, flow, self.values)
+        return flows
+
     def step(self, state: Floats) -> Floats:
         state = self.growth(state, False)
-        for stage, laws in zip(self.stages, self.leaving, strict=True):
-            for y, links, law in zip(state, stage.links, laws, strict=True):
-                flow = law(y[None], False)[0]
-                y[:] = y - flow + _arriving(links, flow, self.values)
+        for stage in range(len(self.stages)):
+            self._migrate(state, stage, False)
         return state
 
-    def step_with(self, state: Floats, vectors: Floats) -> tuple[Floats, Floats]:
+    def fractions(self, state: Floats) -> Floats:
+        """The share of each density that the groups' laws move in the generation after `state`."""
+        state = self.growth(state, False)
+        for stage in range(len(self.stages)):
+            before, flows = state.copy(), self._migrate(state, stage, False)
+        return np.concatenate(flows) / before
+
+    def linearized(self, state: Floats) -> tuple[Floats, Floats, list[list[Floats]]]:
+        """The next state, Df as [row, column, site, point], and φ's slopes by stage and component."""
+        size, grown = len(state), self.growth(state, True)
+        state, jacobian = grown[:size], grown[size:].reshape(size, size, *state.shape[1:])
+        slopes = [
+            [flow[1:] for flow in self._migrate(state, stage, True)]
+            for stage in range(len(self.stages))
+        ]
+        return state, jacobian, slopes
+
+    def step_with(self, tangent: Tangent, state: Floats, vectors: Floats) -> tuple[Floats, Floats]:
         """Here the vectors are [component, tangent site, vector, point]."""
-        tangent, size = self.tangent, len(state)
-        assert tangent is not None
-        grown = self.growth(state, True)
-        state = grown[:size]
-        jacobian = grown[size:, tangent.source].reshape(size, size, tangent.sites, 1, -1)
-        vectors = np.array(
-            [sum(slope * v for slope, v in zip(row, vectors, strict=True)) for row in jacobian]
-        )
-        for stage, laws, across in zip(self.stages, self.leaving, tangent.stages, strict=True):
-            for q, (y, v) in enumerate(zip(state, vectors, strict=True)):
-                flow, slope = laws[q](y[None], True)
-                y[:] = y - flow + _arriving(stage.links[q], flow, self.values)
-                moved = slope[tangent.source, None] * v
-                v[:] = v - moved + _arriving(across[q], moved, self.values)
+
+        def times(slopes: Floats, parts: Floats) -> Any:
+            return sum(
+                slope[tangent.source, None] * v for slope, v in zip(slopes, parts, strict=True)
+            )
+
+        state, jacobian, stages = self.linearized(state)
+        vectors = np.array([times(row, vectors) for row in jacobian])
+        for slopes, across in zip(stages, tangent.stages, strict=True):
+            moved = [
+                times(own, vectors if self.sees_all else vectors[q, None])
+                for q, own in enumerate(slopes)
+            ]
+            for v, links, flow in zip(vectors, across, moved, strict=True):
+                v[:] = v - flow + _arriving(links, flow, self.values)
         if tangent.centre is not None:
             for v in vectors:
                 v[:] = _arriving(tangent.centre, v, self.values)
@@ -126,10 +160,11 @@ def advance(
     shocks: Shocks | None = None,
     record: Floats | None = None,
 ) -> Floats:
-    generation, final = _Generation(batch), state.copy()
+    year, final = Generation.of_year(batch), state.copy()
+    steps = steps * len(year)
     stops = set(np.ravel(steps).tolist())
     for t in range(max(stops, default=0)):
-        state = generation.step(state)
+        state = year[t % len(year)].step(state)
         if shocks is not None:
             state *= shocks.factors[t]
             if shocks.threshold > 0:
@@ -143,12 +178,13 @@ def advance(
 
 @np.errstate(all="ignore")
 def recur(batch: Batch, state: Floats, window: int, tolerance: float) -> tuple[Floats, Ints]:
-    generation, origin = _Generation(batch), state
+    year, origin = Generation.of_year(batch), state
     size = peak = np.abs(origin)
     floor = np.maximum(NEGLIGIBLE_SHARE * size.max(axis=(0, 1)), NEGLIGIBLE_DENSITY)
     period = np.zeros(batch.points, np.int64)
     for t in range(1, window + 1):
-        state = generation.step(state)
+        for generation in year:
+            state = generation.step(state)
         peak = np.maximum(peak, np.abs(state))
         vanishing = (peak <= floor) & (np.abs(state) <= size)
         back = (vanishing | (np.abs(state - origin) <= tolerance * size)).all(axis=(0, 1))
@@ -184,12 +220,14 @@ def carry(
     steps: int | Ints,
     orthogonal: bool = False,
 ) -> tuple[Floats, Floats, Floats]:
-    generation, stops = _Generation(batch, tangent), set(np.ravel(steps).tolist())
+    year = Generation.of_year(batch)
+    steps = steps * len(year)
+    stops = set(np.ravel(steps).tolist())
     vectors = np.moveaxis(vectors, 0, 2)
     logs = np.zeros((tangent.blocks, *vectors.shape[2:]))
     final = [state, vectors, logs]
     for t in range(max(stops, default=0)):
-        state, vectors = generation.step_with(state, vectors)
+        state, vectors = year[t % len(year)].step_with(tangent, state, vectors)
         vectors, growth = _orthonormalised(vectors) if orthogonal else _normalised(vectors, tangent)
         logs = logs + growth
         if t + 1 in stops:

@@ -11,7 +11,7 @@ from .batch import Batch
 from .cycles import exact_exponents
 from .growth import Growth, Reach, measure_once
 from .interface import Engine
-from .orbits import SHORT_WINDOW, Orbit, cycle_at, nudged, recorded, run_for, settle
+from .orbits import SHORT_WINDOW, Orbit, cycle_at, generations, nudged, run_for, settle
 from .tangent import Tangent, own_tangent
 from .underflow import crashed_by_underflow, lost_to_underflow
 
@@ -35,15 +35,29 @@ class Outcome(Growth):
         if len(others := np.flatnonzero(self.blurred)):
             yield others, batch.take(others).blurred()
 
+    def of(self, points: Ints) -> "Outcome":
+        orbit = Orbit(self.orbit.state[..., points], self.orbit.period[points])
+        return Outcome(
+            self.exponents[..., points],
+            self.errors[..., points],
+            orbit,
+            self.restarted[points],
+            self.blurred[points],
+        )
+
     def onward(self, batch: Batch) -> Batch:
         """For a single orbit."""
         return batch.blurred() if self.blurred[0] else batch
 
-    def recorded(self, engine: Engine, batch: Batch, steps: int) -> Floats:
-        record = np.empty((steps, *self.orbit.state.shape))
+    def generations(self, engine: Engine, batch: Batch, count: int) -> Floats:
+        record = np.empty((count, *self.orbit.state.shape))
         for points, part in self.following(batch):
-            record[..., points] = recorded(engine, part, self.orbit.state[..., points], steps)
+            record[..., points] = generations(engine, part, self.orbit.state[..., points], count)
         return record
+
+    def periods(self, batch: Batch) -> Ints:
+        """In generations."""
+        return self.orbit.period * batch.layout.year
 
 
 def _repelled(batch: Batch, growth: Growth) -> Bools:
@@ -107,7 +121,7 @@ def _with_restarts(engine: Engine, batch: Batch, attempt: Attempt) -> Outcome:
 def measure(
     engine: Engine, batch: Batch, tangents: Sequence[Tangent], run: Run, count: int = 1
 ) -> Outcome:
-    """Growth rates. The first block of the first tangent must be the batch's own Jacobian."""
+    """Growth rates for each generation. The first tangent's first block must be the batch's own."""
     return _with_restarts(
         engine, batch, lambda part, reach: measure_once(engine, part, tangents, run, count, reach)
     )
@@ -117,7 +131,7 @@ def attracted(engine: Engine, batch: Batch, transient: int) -> Outcome:
     """The orbit after its transient. Only a cycle has an exponent."""
 
     def attempt(part: Batch, reach: Reach) -> Growth:
-        orbit = reach(engine, part, transient)
+        orbit = reach(engine, part, part.years(transient))
         leading = exact_exponents(engine, part, own_tangent(batch.layout), orbit)
         return Growth(leading, np.zeros_like(leading), orbit, np.zeros(part.points, bool))
 

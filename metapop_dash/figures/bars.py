@@ -18,6 +18,10 @@ def bar_panel(title: str, measure: str, bars: list[Bar], top: float | None = Non
     ]
     names = {float(i): bar.name for i, bar in enumerate(bars)}
     top = top or 1.05 * max((bar.height for bar in bars), default=1)
+    bottom = 1.05 * min([0, *(bar.height for bar in bars)])
     return Panel(
-        title, Axis(range=(-0.5, len(bars) - 0.5), ticks=names), Axis(measure, (0, top)), layers
+        title,
+        Axis(range=(-0.5, len(bars) - 0.5), ticks=names),
+        Axis(measure, (bottom, top)),
+        layers,
     )

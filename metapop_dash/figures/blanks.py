@@ -3,12 +3,13 @@
 import numpy as np
 import xarray as xr
 
-from ..analysis.machinery.results import Result, notices_of
+from ..analysis.machinery.results import Report, analysis_of, notices_of
 from ..language import mark, tr
 from ..scenarios.scenario import Scenario
 from .chart import Dots, Heat, Layer, Line, Panel, Picture
 from .words import no_transverse_direction
 
+_TRANSVERSE = ("lyapunov", "equilibrium", "attractors", "robustness", "bifurcation")
 _CAUSES = {
     "diverged": mark("The orbit diverged."),
     "underflow": mark("A density fell below the smallest number that a computer holds."),
@@ -28,16 +29,16 @@ def _shows_something(layer: Layer) -> bool:
     return False
 
 
-def _cause(scenario: Scenario, result: Result | xr.Dataset) -> str:
+def _cause(scenario: Scenario | None, result: Report | xr.Dataset) -> str:
     statuses = set(np.ravel(getattr(result, "status", [])).tolist())
     if statuses and statuses <= _CAUSES.keys():
         return " ".join(tr(text) for status, text in _CAUSES.items() if status in statuses)
-    if max(scenario.sizes) == 1:
+    if scenario and max(scenario.sizes) == 1 and analysis_of(result) in _TRANSVERSE:
         return no_transverse_direction()
     return " ".join(notices_of(result)[-1:]) or tr("There is no finite number to draw.")
 
 
-def explained(panel: Panel, scenario: Scenario, result: Result | xr.Dataset) -> Panel:
+def explained(panel: Panel, scenario: Scenario | None, result: Report | xr.Dataset) -> Panel:
     if panel.note or any(map(_shows_something, panel.layers)):
         return panel
     return Panel(panel.title, note=_cause(scenario, result))

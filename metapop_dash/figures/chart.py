@@ -1,6 +1,7 @@
 """A description of a figure that does not depend on who draws it. All its text is plain text."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,13 +11,17 @@ from ..arrays import Floats
 
 @dataclass(frozen=True)
 class Scale:
-    """With `names`, the values are indices into them and into `colours`."""
+    """With `names`, the values are indices into them and into `colours`.
+
+    A `clipped` scale has values beyond its top, and says so.
+    """
 
     label: str
     colours: tuple[str, ...]
     low: float
     high: float
     names: tuple[str, ...] = ()
+    clipped: bool = False
 
 
 @dataclass(frozen=True)
@@ -52,20 +57,59 @@ class Line:
     width: float = 2
     dots: bool = False
     band: tuple[Floats, Floats] | None = None
+    readout: bool = True
 
 
 @dataclass(frozen=True)
 class Dots:
-    """One colour, or `values` on a `scale`."""
+    """One colour, or `values` on a `scale`.
+
+    `labels` are for the readout, `captions` are written beside the dots, and a click sends `keys`.
+    """
 
     x: ArrayLike
     y: ArrayLike
     colour: str = "ink"
     name: str = ""
-    size: float = 6
+    size: float | Floats = 6
     values: Floats | None = None
     scale: Scale | None = None
     labels: list[str] | None = None
+    captions: list[str] | None = None
+    keys: list[Any] | None = None
+    crossed: bool = False
+
+
+@dataclass(frozen=True)
+class Arrows:
+    """Links from `starts` to `ends` [link, 2] in a square panel. `weights` in (0, 1] set their width."""
+
+    starts: Floats
+    ends: Floats
+    weights: Floats
+    labels: list[str]
+    keys: list[Any]
+    colour: str = "muted"
+
+    @property
+    def heads(self) -> Floats:
+        return self.starts + 0.64 * (self.ends - self.starts)
+
+    def shafts(self) -> list[Line]:
+        lines = []
+        for level in np.unique(levels := np.ceil(4 * self.weights)):
+            own = levels == level
+            ends = np.stack([self.starts[own], self.ends[own], np.nan * self.ends[own]], axis=1)
+            lines.append(
+                Line(
+                    ends[..., 0].ravel(),
+                    ends[..., 1].ravel(),
+                    self.colour,
+                    width=0.55 * level,
+                    readout=False,
+                )
+            )
+        return lines
 
 
 @dataclass(frozen=True)
@@ -86,7 +130,7 @@ class Marker:
     y: float
 
 
-Layer = Heat | Picture | Line | Dots | Rule | Marker
+Layer = Heat | Picture | Line | Dots | Arrows | Rule | Marker
 
 
 @dataclass(frozen=True)

@@ -112,6 +112,7 @@ class _Figure(Canvas):
         self.layout["meta"][suffix or "1"] = {
             "x": bool(panel.x.path),
             "y": bool(panel.y.path),
+            "keys": any(getattr(layer, "keys", None) for layer in panel.layers),
             "picture": any(isinstance(layer, Picture) for layer in panel.layers),
         }
         self.layout[f"legend{suffix}"] = {
@@ -136,6 +137,7 @@ class _Figure(Canvas):
                 yanchor="middle",
                 font={"color": self.theme["muted"]},
             )
+        self.axis_names = panel.x.label, panel.y.label
         for layer in panel.layers or [Dots([], [])]:
             traces = [
                 {"xaxis": x, "yaxis": y, "showlegend": False, **trace}

@@ -11,9 +11,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import Colormap, LinearSegmentedColormap, ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.transforms import ScaledTranslation
 
-from .chart import Axis, Chart, Dots, Heat, Layer, Line, Marker, Panel, Picture, Rule, Scale
-from .style import THEMES
+from .chart import Arrows, Axis, Chart, Dots, Heat, Layer, Line, Marker, Panel, Picture, Rule, Scale
+from .style import THEMES, clipped_ticks
 
 _WIDTH_INCHES, _DOTS_PER_INCH = 7.2, 250
 _STYLE: dict[Any, Any] = {
@@ -42,6 +43,9 @@ def _bar(axes: Axes, drawn: Any, scale: Scale) -> None:
     bar = axes.figure.colorbar(drawn, cax=axes.inset_axes((1.03, 0, 0.035, 1)), label=scale.label)
     if scale.names:
         bar.set_ticks(range(len(scale.names)), labels=scale.names)
+    elif scale.clipped:
+        marks, words = clipped_ticks(scale)
+        bar.set_ticks(marks, labels=words)
 
 
 def _finite(values: Any) -> np.ndarray:
@@ -103,12 +107,36 @@ def _draw(axes: Axes, layer: Layer) -> Any:
                 _finite(layer.y),
                 s=0.3 * layer.size**2,
                 linewidths=0,
+                marker="X" if layer.crossed else "o",
                 zorder=3,
                 **look,
             )
             if layer.scale:
                 _bar(axes, dots, layer.scale)
+            for caption, x, y in zip(
+                layer.captions or [], _finite(layer.x), _finite(layer.y), strict=False
+            ):
+                axes.annotate(
+                    caption,
+                    (x, y),
+                    (0, 5),
+                    textcoords="offset points",
+                    ha="center",
+                    fontsize=6.5,
+                    zorder=4,
+                )
             return dots
+        case Arrows():
+            for line in layer.shafts():
+                _draw(axes, line)
+            for head, start, weight in zip(layer.heads, layer.starts, layer.weights, strict=True):
+                tip = {
+                    "arrowstyle": "-|>",
+                    "color": _colour(layer.colour),
+                    "linewidth": 0,
+                    "mutation_scale": 6 + 5 * weight,
+                }
+                axes.annotate("", head, start, arrowprops=tip)
         case Rule():
             across = axes.axhline if layer.x is None else axes.axvline
             across(
@@ -140,7 +168,19 @@ def _set_axis(axes: Axes, name: str, axis: Axis) -> None:
 def _draw_panel(axes: Axes, panel: Panel, letters: int) -> None:
     drawn = [(_draw(axes, layer), getattr(layer, "name", "")) for layer in panel.layers]
     if named := [(artist, name) for artist, name in drawn if name]:
-        axes.legend(*zip(*named, strict=True), loc="best", ncols=1 + (len(named) > 4))
+        # Below the panel, where it hides nothing and the layout makes room for all of it.
+        names = [textwrap.fill(name, max(12, letters - 10)) for _, name in named]
+        columns = max(1, letters // (8 + max(len(name) for _, name in named)))
+        drop = ScaledTranslation(0, -0.42 if panel.x.label else -0.2, axes.figure.dpi_scale_trans)
+        place = {"bbox_to_anchor": (0.5, 0), "bbox_transform": axes.transAxes + drop}
+        axes.legend(
+            [artist for artist, _ in named],
+            names,
+            loc="upper center",
+            ncols=columns,
+            frameon=False,
+            **place,
+        )
     _set_axis(axes, "x", panel.x)
     _set_axis(axes, "y", panel.y)
     axes.set_title(

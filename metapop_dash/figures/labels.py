@@ -1,7 +1,10 @@
 """Short names for parameters and components."""
 
+from collections.abc import Sequence
+
 from ..language import mark, tr
-from ..model.paths import Target, resolve
+from ..model.paths import Target, resolve, site_start
+from ..model.wiring import wiring_of
 from ..scenarios.scenario import Scenario
 
 _WORDS = {
@@ -11,7 +14,9 @@ _WORDS = {
     "short_range": mark("short range"), "transient": mark("transient"), "steps": mark("steps"),
     "seed": mark("seed"), "perturbation": mark("perturbation"), "local": mark("local noise"),
     "shared": mark("shared noise"), "threshold": mark("threshold"), "horizon": mark("horizon"),
-    "runs": mark("runs"),
+    "runs": mark("runs"), "capacity": mark("capacity"), "catastrophe": mark("catastrophe"), "side": mark("side"),
+    "share": mark("share of sites"), "links": mark("links"), "rewire": mark("rewire"), "below": mark("floor"),
+    "longest": mark("longest period"),
 }  # fmt: skip
 
 
@@ -33,6 +38,8 @@ def density_label(scenario: Scenario, component: int) -> str:
 
 def target_label(scenario: Scenario, target: Target) -> str:
     """Without the group."""
+    if target.keys[0] == "scale":
+        return tr("factor on {name}", name=word(target.keys[1].rpartition(".")[2]))
     name = target.keys[-1] if "parameters" in target.keys[3:4] else word(target.keys[-1])
     if (len(target.index) == 1 and target.width > 1) or (
         target.index and target.keys[2:3] == ("local",)
@@ -42,6 +49,8 @@ def target_label(scenario: Scenario, target: Target) -> str:
 
 
 def path_label(scenario: Scenario, path: str) -> str:
+    if named := site_start(scenario, path):
+        return tr("start of site {site}", site=wiring_of(scenario).site_name(named[0])) + named[1]
     target = (found := resolve(scenario, path))[0]
     name = target_label(scenario, target)
     if target.group is None or len(scenario.groups) == 1:
@@ -49,3 +58,19 @@ def path_label(scenario: Scenario, path: str) -> str:
     if len(found) > 1:
         return tr("{name} of all groups", name=name)
     return tr("{name} of group {group}", name=name, group=target.group)
+
+
+def short_names(names: Sequence[str], most: int = 20) -> list[str]:
+    """Long names lose their middle, and stay distinct."""
+
+    def cut(name: str, head: int) -> str:
+        return (
+            name
+            if len(name) <= most
+            else f"{name[:head].rstrip()}…{name[head + 1 - most :].lstrip()}"
+        )
+
+    for head in (most // 2, most // 4, most - 3):
+        if len(set(short := [cut(name, head) for name in names])) == len(set(names)):
+            return short
+    return [f"{number}. {cut(name, most // 2)}" for number, name in enumerate(names, 1)]

@@ -29,6 +29,7 @@ class Quantity:
     level: float | None = None
     range: tuple[float, float] | None = None
     colour: str = style.TRANSVERSE
+    colours: tuple[str, ...] = style.BLUE_RED
     classes: Callable[[xr.Dataset], tuple[np.ndarray, Scale]] | None = None
 
     def coloured(self, result: xr.Dataset) -> tuple[np.ndarray, Scale]:
@@ -36,7 +37,7 @@ class Quantity:
             return self.classes(result)
         values, label = result[self.name].values, tr(self.symbol)
         if self.level == 1:
-            return values, style.around_one(label)
+            return values, style.around_one(label, values, self.colours)
         colours = style.VIRIDIS if self.level is None else style.BLUE_RED
         return values, Scale(label, colours, *(self.range or style.span(np.append(values, 0))))
 
@@ -119,6 +120,26 @@ def over_plane(scenario: Scenario, result: xr.Dataset, title: str, layers: list[
     )
 
 
+def shaded(heat: Heat, where: np.ndarray, name: str, colour: str) -> list[Layer]:
+    """Some cells of a map in one colour, which keep their readout, and a key to it."""
+    if not where.any():
+        return []
+    scale = Scale(heat.scale.label, (colour, colour), 0, 1)
+    return [
+        replace(heat, z=np.where(where, 0, np.nan), scale=scale, bar=False, values=heat.z),
+        Dots([np.nan], [np.nan], colour, name, 10),
+    ]
+
+
+def _boundary(result: xr.Dataset, quantity: Quantity, heat: Heat) -> list[Layer]:
+    """A contour through numbers that are all within their error of the level would trace only noise."""
+    assert quantity.level is not None
+    error = result[name].values if (name := f"{quantity.name}_error") in result else 0
+    undecided = np.abs(heat.z - quantity.level) <= 2 * error + 1e-12
+    line = outline(result, np.where(undecided, np.nan, heat.z), quantity.level)
+    return [*shaded(heat, undecided, tr("undecided"), style.NEUTRAL), line]
+
+
 def map_panel(scenario: Scenario, result: xr.Dataset, quantity: Quantity) -> Panel:
     z, scale = quantity.coloured(result)
     readout = result["period"].values if quantity.name == "period" else None
@@ -131,7 +152,7 @@ def map_panel(scenario: Scenario, result: xr.Dataset, quantity: Quantity) -> Pan
         )
         layers.append(Dots([np.nan], [np.nan], flag.colours[0], flag.names[0], 10))
     if quantity.level is not None:
-        layers.append(outline(result, z, quantity.level))
+        layers += _boundary(result, quantity, heat)
     return explained(over_plane(scenario, result, tr(quantity.title), layers), scenario, result)
 
 

@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image
 
-from .chart import Dots, Heat, Layer, Line, Marker, Picture, Rule, Scale
-from .style import channels
+from .chart import Arrows, Dots, Heat, Layer, Line, Marker, Picture, Rule, Scale
+from .style import channels, clipped_ticks
 
 Data = dict[str, Any]
 # Left, right, bottom and top.
@@ -70,6 +70,17 @@ class Canvas:
         default_factory=lambda: {"shapes": [], "annotations": [], "images": [], "meta": {}}
     )
 
+    axis_names: tuple[str, str] = ("", "")
+
+    def readout(self, *lines: str) -> Data:
+        """A tooltip that names each number."""
+        named = [
+            f"{text(name)}: %{{{axis}:.6~g}}"
+            for name, axis in zip(self.axis_names, "xy", strict=True)
+            if name
+        ]
+        return {"hovertemplate": "<br>".join([*named, *filter(None, lines)]) + "<extra></extra>"}
+
     def colour(self, name: str) -> str:
         return self.theme.get(name, name)
 
@@ -85,6 +96,9 @@ class Canvas:
             ticks = {"tickvals": list(range(count)), "ticktext": list(map(text, scale.names))}
         else:
             stops, ticks = [[i / (count - 1), colour] for i, colour in enumerate(scale.colours)], {}
+        if scale.clipped:
+            marks, words = clipped_ticks(scale)
+            ticks = {"tickvals": marks, "ticktext": words}
         length = min(top - bottom, 3.2 * self.font * count) if scale.names else top - bottom
         title = {
             "text": text(scale.label),
@@ -128,9 +142,86 @@ class Canvas:
                 "x": self.pack(layer.x),
                 "y": self.pack(layer.y),
                 **drawn,
-                "hoverinfo": "x+y" if layer.width > 1 else "skip",
+                **(
+                    self.readout(text(layer.name))
+                    if layer.width > 1 and layer.readout
+                    else {"hoverinfo": "skip"}
+                ),
             },
         ]
+
+    def heat(self, layer: Heat, box: Box) -> Data:
+        heat: Data = {
+            "type": "heatmap",
+            "x": self.pack(layer.x, True),
+            "y": self.pack(layer.y, True),
+            "z": self.pack(layer.z),
+            "zmin": layer.scale.low,
+            "zmax": layer.scale.high,
+            "hoverongaps": False,
+            "showscale": layer.bar,
+        }
+        value = "" if layer.scale.names else "%{z:.4g}"
+        if layer.values is not None:
+            heat["customdata"], value = self.pack(layer.values), "%{customdata:.4~g}"
+        return (
+            heat
+            | self.readout(value and f"<b>{text(layer.scale.label)}: {value}</b>")
+            | self.colouring(layer.scale, box)
+        )
+
+    def dots(self, layer: Dots, box: Box) -> Data:
+        marker: Data = {
+            "color": self.colour(layer.colour),
+            "size": np.round(layer.size, 1).tolist(),
+            "opacity": 1,
+        }
+        marker["line"] = {"width": 0.8 if layer.keys else 0, "color": self.theme["ink"]}
+        if layer.crossed:
+            marker["symbol"] = "x"
+        if layer.scale and layer.values is not None:
+            marker |= {
+                "color": self.pack(layer.values),
+                "cmin": layer.scale.low,
+                "cmax": layer.scale.high,
+            }
+            marker |= self.colouring(layer.scale, box)
+        trace: Data = {
+            "x": self.pack(layer.x),
+            "y": self.pack(layer.y),
+            "mode": "markers",
+            "marker": marker,
+        }
+        if layer.captions:
+            trace |= {
+                "mode": "markers+text",
+                "text": list(map(text, layer.captions)),
+                "textposition": "top center",
+                "cliponaxis": False,
+            }
+        if layer.keys:
+            trace["customdata"] = layer.keys
+        if layer.labels:
+            return trace | {"hovertext": list(map(text, layer.labels)), "hoverinfo": "text"}
+        return trace | self.readout(text(layer.name))
+
+    def arrows(self, layer: Arrows) -> list[Data]:
+        across, up = (layer.ends - layer.starts).T
+        heads = {
+            "symbol": "arrow",
+            "angle": np.degrees(np.arctan2(across, up)).round().tolist(),
+            "size": (7 + 6 * layer.weights).round(1).tolist(),
+            "color": self.colour(layer.colour),
+            "line": {"width": 0},
+        }
+        x, y = map(self.pack, layer.heads.T)
+        hover = {
+            "hovertext": list(map(text, layer.labels)),
+            "hoverinfo": "text",
+            "customdata": layer.keys,
+        }
+        shafts = [trace for line in layer.shafts() for trace in self.line(line)]
+        return [*shafts, {"x": x, "y": y, "mode": "markers", "marker": heads, **hover}]
 
     def drawn(self, layer: Layer, box: Box, x: str, y: str) -> list[Data]:
         """A layer's traces. Pictures and rules go into the layout."""
@@ -138,48 +229,11 @@ class Canvas:
             case Line():
                 return self.line(layer)
             case Heat():
-                heat = {
-                    "type": "heatmap",
-                    "x": self.pack(layer.x, True),
-                    "y": self.pack(layer.y, True),
-                    "z": self.pack(layer.z),
-                    "zmin": layer.scale.low,
-                    "zmax": layer.scale.high,
-                }
-                readout = "" if layer.scale.names else "<br><b>%{z:.4g}</b>"
-                if layer.values is not None:
-                    heat["customdata"], readout = (
-                        self.pack(layer.values),
-                        "<br><b>%{customdata}</b>",
-                    )
-                hover = {
-                    "hovertemplate": "%{x:.6~g}, %{y:.6~g}" + readout + "<extra></extra>",
-                    "hoverongaps": False,
-                }
-                return [heat | hover | self.colouring(layer.scale, box) | {"showscale": layer.bar}]
+                return [self.heat(layer, box)]
             case Dots():
-                marker: Data = {"color": self.colour(layer.colour), "size": layer.size}
-                if layer.scale and layer.values is not None:
-                    marker |= {
-                        "color": self.pack(layer.values),
-                        "cmin": layer.scale.low,
-                        "cmax": layer.scale.high,
-                        **self.colouring(layer.scale, box),
-                    }
-                hover = (
-                    {"text": list(map(text, layer.labels)), "hoverinfo": "text"}
-                    if layer.labels
-                    else {"hoverinfo": "x+y"}
-                )
-                return [
-                    {
-                        "x": self.pack(layer.x),
-                        "y": self.pack(layer.y),
-                        "mode": "markers",
-                        "marker": marker,
-                        **hover,
-                    }
-                ]
+                return [self.dots(layer, box)]
+            case Arrows():
+                return self.arrows(layer)
             case Marker():
                 ring = {
                     "symbol": "circle",

@@ -9,6 +9,7 @@ from ..model.networks import TwoScale
 from ..model.wiring import wiring_of
 from ..scenarios.scenario import Scenario
 from .chart import Axis
+from .labels import short_names
 
 _MOST_RULES = 24
 
@@ -33,12 +34,12 @@ def site_axis(scenario: Scenario, by_copy: bool = False) -> tuple[np.ndarray, Ax
     if len(edges) == len(names) - 1 and 0 < len(edges) < 8:
         ends = [0.5, *edges, sites + 0.5]
         ticks = {
-            (a + b) / 2: f"{names[group_of[int(a)]][:12]}: "
+            (a + b) / 2: f"{short_names(names, 14)[group_of[int(a)]]}: "
             + (f"{a + 0.5:.0f}–{b - 0.5:.0f}" if b - a > 1 else f"{b - 0.5:.0f}")
             for a, b in pairwise(ends)
         }
     if (labels := scenario.network.site_labels) and sites <= 12:
-        ticks = {i + 1.0: label[:12] for i, label in enumerate(labels)}
+        ticks = {i + 1.0: label for i, label in enumerate(short_names(labels))}
     elif ticks is None and sites < 8:
         ticks = {float(i): str(i) for i in range(1, sites + 1)}
     return (

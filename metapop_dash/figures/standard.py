@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ..analysis.declarations import SWEEPS
-from ..analysis.machinery.results import Result, analysis_of, scenario_of
+from ..analysis.machinery.results import Report, analysis_of, scenario_if_any
 from ..analysis.questions.network import NetworkReport
 from .analyses import network
 from .blanks import explained
@@ -17,25 +17,25 @@ from .chart import Chart
 _NOTE_HEIGHT = 0.3
 
 
-def _figures_of(result: Result | xr.Dataset) -> ModuleType:
+def _figures_of(result: Report | xr.Dataset) -> ModuleType:
     return import_module(f"{__package__}.analyses.{analysis_of(result)}")
 
 
-def is_sweep(result: Result | xr.Dataset) -> bool:
+def is_sweep(result: Report | xr.Dataset) -> bool:
     return isinstance(result, xr.Dataset) and analysis_of(result) in SWEEPS and "x" in result.attrs
 
 
-def chart_of(result: Result | xr.Dataset | NetworkReport) -> Chart:
+def chart_of(result: Report | xr.Dataset | NetworkReport) -> Chart:
     if isinstance(result, NetworkReport):
         return network.chart(result)
-    scenario, figures = scenario_of(result), _figures_of(result)
+    scenario, figures = scenario_if_any(result), _figures_of(result)
     chart: Chart = (figures.swept if is_sweep(result) else figures.chart)(scenario, result)
     chart.panels = [explained(panel, scenario, result) for panel in chart.panels]
     chart.heights = chart.heights or [
         1 if any(chart.panels[index].layers for index in row) else _NOTE_HEIGHT
         for row in chart.rows
     ]
-    chart.title = scenario.title or ""
+    chart.title = (scenario and scenario.title) or ""
     return chart
 
 
@@ -56,7 +56,7 @@ def _arrays(data: xr.Dataset) -> list[str]:
     return lines
 
 
-def summary_of(result: Result | xr.Dataset | NetworkReport) -> list[str]:
+def summary_of(result: Report | xr.Dataset | NetworkReport) -> list[str]:
     if isinstance(result, NetworkReport):
         return network.summary(result)
     if isinstance(result, xr.Dataset):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..language import tr
+from ..language import decimal, tr
 from .chart import Scale
 
 # Okabe and Ito's palette, without its black and with a darker yellow for white backgrounds.
@@ -65,11 +65,26 @@ def span(values: np.ndarray, margin: float = 0.0) -> tuple[float, float]:
 
 
 def sequential(label: str, values: np.ndarray) -> Scale:
-    return Scale(label, VIRIDIS, *span(values))
+    return Scale(label, VIRIDIS, *span(np.append(values, 0)))
 
 
-def around_one(label: str) -> Scale:
-    return Scale(label, BLUE_RED, 0, 2)
+def around_one(label: str, values: np.ndarray, colours: tuple[str, ...] = BLUE_RED) -> Scale:
+    return Scale(label, colours, 0, 2, clipped=bool((values > 2).any()))
+
+
+def clipped_ticks(scale: Scale) -> tuple[list[float], list[str]]:
+    marks = np.linspace(scale.low, scale.high, 5).tolist()
+    return marks, [*(decimal(mark, "g") for mark in marks[:-1]), f"≥ {decimal(scale.high, 'g')}"]
+
+
+def law_style(steepness: float) -> tuple[str, str]:
+    """The colour and the meaning of a sigmoid law's b. A steep law has the darker shade."""
+    steep = abs(steepness) >= 10
+    if steepness > 0:
+        return "#a33b00" if steep else "#e69f00", tr("flees crowding")
+    if steepness < 0:
+        return "#004f80" if steep else "#56b4e9", tr("aggregates")
+    return "#888888", tr("constant")
 
 
 def categories(names: list[str], colours: list[str] | None = None, label: str = "") -> Scale:

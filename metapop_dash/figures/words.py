@@ -45,3 +45,15 @@ def some(items: list[str], most: int = 12) -> str:
     return (
         listed if len(items) <= most else f"{listed}, {tr('… ({count} in all)', count=len(items))}"
     )
+
+
+def percent(share: float) -> str:
+    """Never 0% or 100% by rounding."""
+    digits = 0 if share in (0, 1) or 0.095 <= share <= 0.99 else 1 if 0.001 <= share <= 0.999 else 3
+    return f"{decimal(100 * share, f'.{digits}f')}%"
+
+
+def with_clusters(name: str, clusters: float | None) -> str:
+    if clusters == 1:
+        return tr("{name}, in step", name=name)
+    return tr("{name}, {count} clusters", name=name, count=round(clusters)) if clusters else name

@@ -1,9 +1,10 @@
 """Results that are not arrays, as the Datasets that files hold, and back."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import fields, is_dataclass
 from types import UnionType
-from typing import Any, get_args, get_origin, get_type_hints
+from typing import Any, Union, get_args, get_origin, get_type_hints, is_typeddict
 
 import numpy as np
 import xarray as xr
@@ -11,16 +12,20 @@ import xarray as xr
 from ..analysis.declarations import question_named
 from ..analysis.machinery.results import (
     RESULT_FORMAT,
-    Result,
+    Report,
     analysis_of,
     dataset,
     notices_of,
-    scenario_of,
+    scenario_if_any,
 )
 from ..analysis.questions.network import NetworkReport, describe
 
-Saveable = Result | xr.Dataset | NetworkReport
-_DIMENSIONS = {"errors": "rank", "exponents": "rank", "survival": "time"}
+Saveable = Report | xr.Dataset | NetworkReport
+
+
+def _key(kind: type, records: str, key: str) -> str:
+    """A column of some records, named apart from the result's own fields."""
+    return f"{records}_{key}" if key in {part.name for part in fields(kind)} else key
 
 
 def _column(values: list[Any]) -> np.ndarray:
@@ -32,6 +37,10 @@ def _column(values: list[Any]) -> np.ndarray:
             for value in values
         ]
     )
+
+
+def _list(values: Sequence[Any]) -> np.ndarray:
+    return np.array(values) if isinstance(values[0], str) else np.array(values, float)
 
 
 def as_dataset(result: Saveable) -> xr.Dataset:
@@ -57,41 +66,52 @@ def as_dataset(result: Saveable) -> xr.Dataset:
         if not isinstance(value, list):
             variables[name] = ((), _column([value])[0])
         elif isinstance(value[0], dict):
-            variables |= {key: (name, _column([row[key] for row in value])) for key in value[0]}
+            variables |= {
+                _key(type(result), name, key): (name, _column([row[key] for row in value]))
+                for key in value[0]
+            }
+        elif isinstance(value[0], list):
+            variables[name] = ((result.dimensions[name], "component"), _list(getattr(result, name)))
         else:
-            dimension = _DIMENSIONS.get(name, f"{name}_index")
-            variables[name] = (dimension, np.array(getattr(result, name), float))
-    return dataset(result.scenario, analysis_of(result), variables, {}, result.notices)
+            dimension = result.dimensions.get(name, f"{name}_index")
+            variables[name] = (dimension, _list(getattr(result, name)))
+    return dataset(scenario_if_any(result), analysis_of(result), variables, {}, result.notices)
 
 
 def _value(stored: Any, kind: Any) -> Any:
     """A stored value as the type of its field."""
-    options = get_args(kind) if isinstance(kind, UnionType) else (kind,)
+    options = (
+        get_args(kind) if isinstance(kind, UnionType) or get_origin(kind) is Union else (kind,)
+    )
     if isinstance(stored, str) and (str not in options or stored == "null"):
         stored = json.loads(stored)
     if stored is None or (isinstance(stored, float) and np.isnan(stored)):
         return None if type(None) in options else np.nan
     if options[0] is complex and isinstance(stored, dict):
         return complex(*(_value(stored[part], float) for part in ("real", "imag")))
+    if isinstance(stored, dict) and is_dataclass(record := options[0]) and isinstance(record, type):
+        return record(**stored)
     if get_origin(options[0]) is list:
         return [_value(item, get_args(options[0])[0]) for item in stored]
     return options[0](stored) if options[0] in (int, bool) else stored
 
 
-def _field(data: xr.Dataset, name: str, kind: Any) -> Any:
-    item = get_args(kind)[0] if get_origin(kind) is list else None
-    if not (isinstance(item, type) and is_dataclass(item)):
-        absent: Any = [] if item else None
+def _field(data: xr.Dataset, owner: type, name: str, kind: Any) -> Any:
+    listed = next((each for each in (kind, *get_args(kind)) if get_origin(each) is list), None)
+    item = get_args(listed)[0] if listed else None
+    if not (isinstance(item, type) and (is_dataclass(item) or is_typeddict(item))):
+        absent: Any = [] if kind is listed else None
         return _value(data[name].values.tolist(), kind) if name in data else absent
-    kinds = get_type_hints(item)
+    if name in data:
+        return None
+    count, kinds = data.sizes.get(name, 0), get_type_hints(item)
+    stored = {key: data.get(_key(owner, name, key)) for key in kinds}
+    columns = {
+        key: [None] * count if own is None else own.values.tolist() for key, own in stored.items()
+    }
     return [
-        item(
-            **{
-                key: _value(data[key].values.tolist()[i] if key in data else None, own)
-                for key, own in kinds.items()
-            }
-        )
-        for i in range(data.sizes.get(name, 0))
+        item(**{key: _value(columns[key][i], own) for key, own in kinds.items()})
+        for i in range(count)
     ]
 
 
@@ -109,10 +129,10 @@ def restored(data: xr.Dataset) -> Saveable:
     if kind is xr.Dataset or "x" in data.attrs:
         return data
     kinds = get_type_hints(kind)
-    values = {part.name: _field(data, part.name, kinds[part.name]) for part in fields(kind)}
+    values = {part.name: _field(data, kind, part.name, kinds[part.name]) for part in fields(kind)}
     values |= {
         "notices": notices_of(data),
-        "scenario": scenario_of(data),
+        "scenario": scenario_if_any(data),
         "version": data.attrs["version"],
     }
     return kind(**values)  # type: ignore[no-any-return]

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..analysis.machinery.results import RESULT_FORMAT, strict
+from ..analysis.machinery.results import RESULT_FORMAT, Report, strict
 from ..analysis.questions.network import NetworkReport
 from ..errors import FormatLimitError, InputError, suggest
 from ..language import tr
@@ -78,9 +78,11 @@ def _remark(name: str, value: Any) -> str:
     return f"# {name}: " + re.sub(r'"(?:[^"\\]|\\.)*"', escaped, json.dumps(strict(value))) + "\n"
 
 
-def _csv_bytes(data: xr.Dataset) -> bytes:
+def _csv_bytes(data: xr.Dataset, along: str | None = None) -> bytes:
     """One row for each value of the largest variable; the rest go in the comments above."""
-    main = max(data.data_vars.values(), key=lambda variable: variable.size)
+    main = max(
+        data.data_vars.values(), key=lambda variable: (along in variable.dims, variable.size)
+    )
     remarks = {
         name: json.loads(value) if name in ("scenario", "notices") else value
         for name, value in data.attrs.items()
@@ -158,7 +160,8 @@ def file_bytes(result: Saveable, form: str) -> bytes:
     arrays = as_dataset(result)
     if form == "nc":
         return _netcdf_bytes(arrays)
-    return npz_bytes(arrays) if form == "npz" else _csv_bytes(arrays)
+    along = next(iter(result.dimensions.values()), None) if isinstance(result, Report) else None
+    return npz_bytes(arrays) if form == "npz" else _csv_bytes(arrays, along)
 
 
 def json_data(data: xr.Dataset) -> dict[str, Any]:

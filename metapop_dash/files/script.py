@@ -37,7 +37,7 @@ def script(requests: Mapping[str, Request]) -> str:
                 pformat(last.to_dict(), width=96, compact=True, sort_dicts=False),
                 ")",
             ]
-        arguments = ["scenario"] if request.scenario else []
+        arguments = ["scenario=scenario"] if request.scenario else []
         arguments += [f"{key}={_argument(value)}" for key, value in request.options.items()]
         lines.append(f"results[{name!r}] = mp.{request.function.__name__}({', '.join(arguments)})")
     lines += ["", "for name, result in results.items():", "    print(name, result)", ""]

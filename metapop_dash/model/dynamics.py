@@ -1,7 +1,7 @@
 """A group's local map and migration law, built in or typed."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -11,9 +11,9 @@ from pydantic import ConfigDict
 from ..errors import InputError, brief
 from ..language import mark, tr
 from .declarations import LOCAL_MAPS, MIGRATION_LAWS, LocalMap
-from .expression import Formula, Node, symbol
+from .expression import Node
 from .identity import once_per_object
-from .parameter import Parameter, free_parameter
+from .parameter import Parameter, free_parameter, is_list
 from .parsing import NAME, RESERVED, parse
 from .validation import FrozenMap, Part, check_length, choice, refuse_unknown, table
 
@@ -30,13 +30,6 @@ class Setting:
     parameter: Parameter
     value: float | tuple[float, ...]
     keys: tuple[str, ...]
-
-
-@lru_cache(maxsize=256)
-def _formula(
-    variables: tuple[str, ...], parameters: tuple[str, ...], written: tuple[Node, ...]
-) -> Formula:
-    return Formula.of(variables, parameters, written)
 
 
 @lru_cache(maxsize=1024)
@@ -194,12 +187,6 @@ class Local(_Equations):
         names = (*self.texts, *self.symbols)
         return {name: _tree(text, names, self.map != "custom") for name, text in self.texts.items()}
 
-    @property
-    @once_per_object
-    def formula(self) -> Formula:
-        written = self.written
-        return _formula(tuple(written), tuple(self.symbols), tuple(written.values()))
-
 
 class Migration(_Equations):
     """A migration law with its parameter values, which are attributes: `migration.mu`."""
@@ -212,8 +199,9 @@ class Migration(_Equations):
         if name == "custom":
             refuse_unknown(data, ("law", "fraction", "parameters"))
             parameters = _typed_parameters(data, ("y",), lists=True)
-            _check_text(data.get("fraction", ""), ("y", *parameters), "fraction")
-            return {"law": name, "fraction": data["fraction"], "parameters": parameters}
+            fraction = data.get("fraction", "")
+            fraction = tuple(fraction) if is_list(fraction) else fraction
+            return {"law": name, "fraction": fraction, "parameters": parameters}
         declared = MIGRATION_LAWS[name].parameters
         refuse_unknown(data, ["law", *(p.name for p in declared)])
         return {"law": name} | {
@@ -232,20 +220,25 @@ class Migration(_Equations):
         }
 
     @property
-    def text(self) -> str:
-        return (
-            str(self.given["fraction"])
-            if self.law == "custom"
-            else MIGRATION_LAWS[self.law].fraction
+    def texts(self) -> tuple[str, ...]:
+        """The fraction: one for all components, or one for each."""
+        fraction = (
+            self.given["fraction"] if self.law == "custom" else MIGRATION_LAWS[self.law].fraction
         )
+        return fraction if isinstance(fraction, tuple) else (fraction,)
 
-    @property
-    def written(self) -> Node:
-        """The fraction μ(y)."""
-        return _tree(self.text, ("y", *self.symbols(0)))
+    def check_for(self, components: Sequence[str], each: str) -> None:
+        """A typed law may name the components, which only its group knows."""
+        if self.law != "custom":
+            return
+        listed = isinstance(self.given["fraction"], tuple)
+        if listed:
+            check_length(self.texts, len(components), each, "migration.fraction")
+        for q, text in enumerate(self.texts):
+            field = f"migration.fraction[{q}]" if listed else "migration.fraction"
+            _check_text(text, ("y", *self.given["parameters"], *components), field)
 
-    @property
-    @once_per_object
-    def formula(self) -> Formula:
-        """The outflow φ(y) = μ(y)·y."""
-        return _formula(("y",), tuple(self.symbols(0)), (self.written * symbol("y"),))
+    def written(self, components: Sequence[str], moving: int) -> Node:
+        """The fraction μ of one component."""
+        names = ("y", *(s.parameter.name for s in self.settings), *components)
+        return _tree(self.texts[moving % len(self.texts)], names)

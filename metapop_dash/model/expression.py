@@ -6,7 +6,7 @@ the algebra slow, and both engines do the same arithmetic.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from weakref import WeakValueDictionary
@@ -219,3 +219,13 @@ class Formula:
         values = tuple(stabilized(tree) for tree in written)
         jacobian = tuple(derivative(value, name) for value in values for name in variables)
         return cls(variables, parameters, values, jacobian)
+
+
+def substituted(root: Node, symbols: Mapping[str, Node]) -> Node:
+    new: dict[Node, Node] = {}
+    for node in ordered(root):
+        if node.args:
+            new[node] = apply(node.op, *(new[argument] for argument in node.args))
+        else:
+            new[node] = symbols.get(node.name, node)
+    return new[root]

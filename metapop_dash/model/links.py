@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .. import limits
 from ..arrays import Floats, Ints
 
 # Below this many sites explicit links are as cheap as pools, and involve no subtraction.
@@ -76,6 +77,29 @@ class Links:
         if not self.gather.shape[0]:
             return self.direct @ flows
         return self.spread @ (self.gather @ flows) + self.direct @ flows
+
+    def explicit(self) -> sparse.csr_array:
+        limits.check(links=self.sites**2 if self.gather.shape[0] else 0)
+        matrix = sparse.csr_array(self.direct + self.spread @ self.gather)
+        matrix.data[np.abs(matrix.data) <= 1e-16 * self.gather.shape[0]] = 0
+        matrix.eliminate_zeros()
+        return matrix
+
+    def without(self, sites: Sequence[int], links: Sequence[Sequence[int]]) -> Links:
+        """With nothing arriving in those sites, or along those links [from, to]."""
+        arriving = np.ones(self.sites)
+        arriving[list(sites)] = 0
+        kept = sparse.diags_array(arriving)
+        if not links:
+            return Links(
+                sparse.csr_array(kept @ self.direct),
+                sparse.csr_array(kept @ self.spread),
+                self.gather,
+            )
+        matrix = sparse.lil_array(kept @ self.explicit())
+        for source, target in links:
+            matrix[target, source] = 0
+        return Links.of(matrix)
 
     def dense(self) -> Floats:
         return np.asarray((self.direct + self.spread @ self.gather).toarray())

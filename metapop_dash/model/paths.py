@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -13,14 +13,24 @@ import numpy as np
 from ..errors import InputError, suggest
 from ..language import mark, tr
 from .identity import once_per_object
-from .networks import Landscape, Matrix, Network, TwoScale
+from .networks import Landscape, Lattice, Matrix, Network, TwoScale
 from .parameter import Parameter, free_parameter, is_list
 from .system import Group, System
-from .validation import plain
 
 Keys = tuple[str, ...]
 # One number that the engines can vary from point to point: its keys and its place in a list.
 Cell = tuple[Keys, int]
+SIDE = Parameter(
+    "side", mark("Rows and columns of a square grid."), 30, (1, 100), minimum=1, whole=True
+)
+PART = Parameter(
+    "share",
+    mark("The group's share of all sites, whose number stays as it is."),
+    0.5,
+    (0.05, 0.95),
+    maximum=1,
+    positive=True,
+)
 _SHARE = Parameter("share", mark("One entry of a matrix of shares."), 0, (0, 1))
 
 
@@ -54,7 +64,13 @@ class Target:
     @property
     def structural(self) -> bool:
         """Whether it changes the network or the run, and so cannot vary within one batch."""
-        return self.keys[-1] != "short_range" if self.group is None else self.keys[2] == "size"
+        if self.group is None:
+            return (
+                self.keys[1].startswith("noise.")
+                if self.keys[0] == "scale"
+                else self.keys[-1] != "short_range"
+            )
+        return self.keys[2] in ("size", "share")
 
     @property
     def cells(self) -> list[Cell]:
@@ -80,6 +96,8 @@ def _network_targets(network: Network, keys: Keys, scenario: System) -> Iterator
         yield from (
             target(n, _SHARE, -1) for n in ("settle", "within") if is_list(getattr(network, n))
         )
+    if isinstance(network, Lattice) and len(keys) == 1:
+        yield Target("network.side", ("network", "side"), SIDE, network.rows)
     if isinstance(network, Matrix) and network.values:
         yield target("values", _SHARE, -1)
 
@@ -106,16 +124,20 @@ def _group_targets(name: str, group: Group) -> Iterator[Target]:
             components,
         )
     yield target("start", ("start",), declared["start"], group.start, components)
+    yield target("capacity", ("capacity",), declared["capacity"], group.capacity, 0)
 
 
 @once_per_object
-def targets(scenario: System) -> list[Target]:
-    """Every number, list and matrix (width −1) that a path can name."""
+def _own_targets(scenario: System) -> list[Target]:
     found = [t for name, group in scenario.groups.items() for t in _group_targets(name, group)]
     found += _network_targets(scenario.network, ("network",), scenario)
     for section in ("run", "noise"):
         part = getattr(scenario, section)
         for name, parameter in part.declared().items():
+            if name == "distance" and isinstance(scenario.network, Landscape):
+                parameter = replace(
+                    parameter, slider=free_parameter(name, "", 3 * scenario.network.distance).slider
+                )
             found.append(
                 Target(f"{section}.{name}", (section, name), parameter, getattr(part, name))
             )
@@ -134,8 +156,7 @@ def _indexed(target: Target, index: tuple[int, ...], path: str) -> Target:
     return target.entry(*index)
 
 
-def _matches(scenario: System, stem: str) -> list[Target]:
-    every = targets(scenario)
+def _matches(every: list[Target], stem: str) -> list[Target]:
     return (
         [t for t in every if t.path == stem]
         or [t for t in every if t.shared_path == stem]
@@ -150,79 +171,104 @@ def _split(path: str) -> tuple[str, tuple[int, ...]]:
     return path[: suffix.start()], tuple(map(int, re.findall("[0-9]+", suffix.group())))
 
 
-def resolve(scenario: System, path: str) -> list[Target]:
-    """The numbers that a path names: one for each group where it names no group."""
+def _among(every: list[Target], path: str) -> list[Target]:
     stem, index = _split(str(path))
-    found = _matches(scenario, stem)
+    found = _matches(every, stem)
     if not found:
-        every = targets(scenario)
         known = dict.fromkeys([t.path for t in every] + [t.shared_path for t in every])
         raise InputError(f"{tr('Unknown parameter path.')} {suggest(stem, known)}", str(path)[:200])
     return [_indexed(target, index, path) for target in found]
 
 
-def _table_at(draft: dict[str, Any], keys: Keys) -> dict[str, Any]:
-    """The table at `keys`, opened for editing. Parts left closed need no second validation."""
-    for key in keys:
-        if not isinstance(draft[key], dict):
-            draft[key] = dict(
-                draft[key].items() if isinstance(draft[key], Mapping) else iter(draft[key])
-            )
-        draft = draft[key]
-    return draft
+def varied(scenario: System, key: str) -> list[Target]:
+    """The numbers that a key of `sites` or `seasons` replaces. `count` is a start in individuals."""
+    return _among(
+        _own_targets(scenario),
+        re.sub(r"(^|\.)count(?=\[|$)(?<!local\.count)(?<!migration\.count)", r"\1start", key),
+    )
 
 
-def _assign(draft: dict[str, Any], target: Target, value: Any) -> None:
-    holder, key = _table_at(draft, target.keys[:-1]), target.keys[-1]
-    if target.index and not (target.width == 1 and not is_list(holder[key])):
-        entries = plain(holder[key]) if is_list(holder[key]) else [holder[key]] * target.width
-        holder[key] = entries = list(entries)
-        for position in target.index[:-1]:
-            entries = entries[position]
-        entries[target.index[-1]] = value
-    elif isinstance(target.held, tuple) and not is_list(value) and not _is_rate(target):
-        holder[key] = [value] * len(target.held)
-    else:
-        holder[key] = value
+@once_per_object
+def replaced(scenario: System) -> dict[Cell, str]:
+    """The key that gives each number its values. A group's start still serves its synchronous orbit."""
+    return {
+        cell: key
+        for key in (*scenario.by_site, *scenario.seasons)
+        for target in varied(scenario, key)
+        if target.keys[2:] != ("start",)
+        for cell in target.cells
+    }
 
 
-def _is_rate(target: Target) -> bool:
-    """A migration parameter, for which one number serves every component."""
-    return target.group is None or target.keys[2] == "migration"
+def _factor(scenario: System, key: str, given: Any) -> Target:
+    """As large as the parameter's range allows."""
+    largest = max(np.abs(getattr(given, "uniform", given)))
+    of = varied(scenario, key)[0].parameter
+    most = (
+        float(np.nextafter(of.maximum / largest, 0))
+        if largest not in (0, 1) and of.maximum < np.inf
+        else of.maximum
+    )
+    meaning = mark("A factor on every one of its values.")
+    parameter = Parameter(
+        key,
+        meaning,
+        1,
+        (0.02 if of.positive else 0, min(2, most)),
+        maximum=max(1, most),
+        positive=of.positive,
+    )
+    return Target(f"scale.{key}", ("scale", key), parameter, scenario.scale.get(key, 1.0))
 
 
-def _word_keys(scenario: System, path: str) -> list[Keys]:
-    """Where a path names something that is not a number, such as `network.kind`."""
-    if path == "title" or re.fullmatch(
-        r"network(\.between)?\.(kind|edges|source|normalise|settle|within|values)", path
-    ):
-        nested = path.startswith("network.between.")
-        return (
-            []
-            if nested and not isinstance(scenario.network, TwoScale)
-            else [tuple(path.split("."))]
-        )
-    return [
-        ("groups", name, "local", key)
-        for name, group in scenario.groups.items()
-        for key, value in group.local
-        if isinstance(value, str) and path in (f"{name}.local.{key}", f"local.{key}")
+@once_per_object
+def targets(scenario: System) -> list[Target]:
+    """Every number, list and matrix (width −1) that a path can name."""
+    gone = replaced(scenario)
+    found = [
+        t for t in _own_targets(scenario) if not gone or not all(cell in gone for cell in t.cells)
     ]
+    if len(scenario.groups) > 1 and not isinstance(scenario.network, TwoScale):
+        found += [
+            Target(
+                f"{name}.share",
+                ("groups", name, "share"),
+                PART,
+                group.size / scenario.sites,
+                group=name,
+            )
+            for name, group in scenario.groups.items()
+            if group.size
+        ]
+    # A group may be called scale, and then its paths win.
+    taken = {target.path for target in found}
+    factors = (
+        _factor(scenario, *entry) for entry in {**scenario.by_site, **scenario.seasons}.items()
+    )
+    return found + [target for target in factors if target.path not in taken]
 
 
-def edited(scenario: System, values: Mapping[str, Any]) -> dict[str, Any]:
-    """The scenario's data with new values, not yet validated."""
-    draft = dict(iter(scenario))
-    new_kind = values.get("network.kind", scenario.network.kind) != scenario.network.kind
-    if new_kind:
-        draft["network"] = {}
-    for path, value in values.items():
-        if new_kind and re.fullmatch(r"network\.\w+", str(path)):
-            draft["network"][path.removeprefix("network.")] = value
-        elif words := _word_keys(scenario, str(path)):
-            for keys in words:
-                _table_at(draft, keys[:-1])[keys[-1]] = value
-        else:
-            for target in resolve(scenario, path):
-                _assign(draft, target, value)
-    return draft
+def resolve(scenario: System, path: str) -> list[Target]:
+    """The numbers that a path names: one for each group where it names no group."""
+    if whole := [t for t in targets(scenario) if t.keys[0] == "scale" and t.path == path]:
+        return whole
+    if (gone := replaced(scenario)) and _matches(_own_targets(scenario), _split(str(path))[0]):
+        keys = [gone.get(cell) for t in _among(_own_targets(scenario), path) for cell in t.cells]
+        if all(keys):
+            reason = tr(
+                "This has a value for each site or season. Change them all with scale.{key}.",
+                key=keys[0],
+            )
+            raise InputError(reason, path)
+    return _among(targets(scenario), path)
+
+
+def site_start(scenario: System, path: str) -> tuple[int, str] | None:
+    """For a path such as site.3.start[1]: the site's index, and the component in its brackets."""
+    found = re.fullmatch(r"site\.(.+)\.start(\[[0-9]{1,9}\])?", path)
+    if not found or f"site.{found[1]}" in scenario.groups:
+        return None
+    by_number = re.fullmatch("[0-9]{1,9}", found[1]) and found[1] not in (
+        scenario.network.site_labels or ()
+    )
+    return scenario.site_index(int(found[1]) if by_number else found[1], path), found[2] or ""

@@ -45,9 +45,11 @@ class Synchrony:
 
 @dataclass(frozen=True)
 class _Breach:
+    """Two sites of one group that differ: in their totals from a `source`, or else in their values."""
+
     sites: tuple[int, int]
-    source: int
-    totals: tuple[float, float]
+    source: int | None = None
+    totals: tuple[float, float] = (0, 0)
 
 
 def _first_sites(group_of: Ints) -> Ints:
@@ -58,6 +60,11 @@ def _first_sites(group_of: Ints) -> Ints:
 def _breach(wiring: Wiring) -> _Breach | None:
     group_of = wiring.group_of
     leaders = _first_sites(group_of)[group_of]
+    if (
+        wiring.kinds is not None
+        and (apart := np.flatnonzero(wiring.kinds != wiring.kinds[leaders])).size
+    ):
+        return _Breach((int(leaders[apart[0]]), int(apart[0])))
     for links in {links: None for stage in wiring.stages for links in stage.links}:
         finer = split_once([links], group_of)
         if (apart := np.flatnonzero(finer != finer[leaders])).size:
@@ -108,6 +115,8 @@ def _modes(wiring: Wiring) -> tuple[Mode, ...] | None:
     network, sizes = wiring.network, wiring.sizes
     if max(sizes) == 1:
         return ()
+    if not wiring.intact:
+        return None
     if isinstance(network, TwoScale):
         copies = np.zeros(sizes[0], np.int64)
         found = _group_eigenvalues(network.between, sizes[:1], wiring.between, copies)
@@ -141,6 +150,15 @@ def synchrony_of(wiring: Wiring, names: list[str]) -> Synchrony:
     found = _analyse(wiring)
     if isinstance(found, Synchrony):
         return found
+    if found.source is None:
+        raise NoClustersError(
+            tr(
+                "The sites cannot synchronize exactly: sites {first} and {second} of group {group} have different values. Persistence, the summary, simulation and the spectrum work on the whole network.",
+                first=wiring.site_name(found.sites[0]),
+                second=wiring.site_name(found.sites[1]),
+                group=names[wiring.group_of[found.sites[0]]],
+            )
+        )
     form = ".3g" if abs(np.subtract(*found.totals)) > 0.02 * max(found.totals) else ".12g"
     raise NoClustersError(
         tr(

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
-from pydantic import AfterValidator, PlainValidator, StrictStr, model_validator
+from pydantic import AfterValidator, PlainValidator, StrictBool, StrictStr, model_validator
 
 from .. import limits
+from ..arrays import Ints
 from ..errors import InputError, brief
 from ..language import mark, tr
+from . import lists
 from .dynamics import Local, Migration
 from .networks import KINDS, Network, parse_network
 from .parameter import Parameter, is_list
-from .validation import Bounded, FrozenMap, Part, check_length, table
+from .validation import Bounded, FrozenMap, Part, check_length, choice, refuse_unknown, table
 
 FORMAT = 1
 MAX_NAME = 100
@@ -24,6 +26,13 @@ _SIZE = Parameter(
     "size", mark("Number of sites in the group."), 10, (1, 100), minimum=1, whole=True
 )
 _START = Parameter("start", mark("Density of each site at time 0."), 0.5, (0, 2), minimum=-math.inf)
+_CAPACITY = Parameter(
+    "capacity",
+    mark("Size of a site, in individuals. Its start is in units of this."),
+    1,
+    (1, 500),
+    positive=True,
+)
 _TRANSIENT = Parameter(
     "transient", mark("Generations discarded before measuring."), 10_000, (0, 50_000), whole=True
 )
@@ -53,6 +62,30 @@ _SHARED = Parameter(
     "shared", mark("Strength of the noise that strikes all sites together."), 0, (0, 0.5)
 )
 _THRESHOLD = Parameter("threshold", mark("A density below this becomes 0."), 0, (0, 0.1))
+_DISTANCE = Parameter(
+    "distance",
+    mark(
+        "The local noise of two sites this far apart has a correlation of 0.37. At 0 it has none."
+    ),
+    0,
+    (0, 10),
+)
+_CATASTROPHE = Parameter(
+    "catastrophe", mark("Chance that a site is emptied in one generation."), 0, (0, 0.5), maximum=1
+)
+
+
+def _names(value: Any) -> tuple[str, ...]:
+    if not is_list(value) or not len(value) or not all(isinstance(name, str) for name in value):
+        raise InputError(tr("Must be a list of texts, not {value}.", value=brief(value)))
+    return tuple(value)
+
+
+def _site_pairs(value: Any) -> tuple[tuple[int | str, ...], ...]:
+    pairs = tuple(map(_site_list, value)) if is_list(value) else None
+    if pairs is None or any(len(pair) != 2 for pair in pairs):
+        raise InputError(tr("Must be a list of [from, to] pairs, not {value}.", value=brief(value)))
+    return pairs
 
 
 def _site_list(value: Any) -> tuple[int | str, ...]:
@@ -77,9 +110,11 @@ def _check_format(value: object) -> None:
 class Group(Part):
     """Sites that share a local map and a migration law."""
 
+    optional = ("capacity",)
     size: Annotated[int | None, Bounded(_SIZE)] = None
     sites: Annotated[tuple[int | str, ...] | None, PlainValidator(_site_list)] = None
     start: Annotated[float | tuple[float, ...], Bounded(_START, lists=True)]
+    capacity: Annotated[float, Bounded(_CAPACITY)] = 1.0
     local: Local
     migration: Migration
 
@@ -107,6 +142,7 @@ class Group(Part):
                 value=min(self.starts),
             )
             raise InputError(reason, "start")
+        self.migration.check_for(names, each)
         for setting in self.migration.settings:
             if isinstance(setting.value, tuple):
                 check_length(
@@ -123,20 +159,62 @@ class Run(Part):
 
 
 class Noise(Part):
+    optional = ("distance", "catastrophe", "demographic")
     local: Annotated[float, Bounded(_LOCAL)] = 0.0
     shared: Annotated[float, Bounded(_SHARED)] = 0.0
     threshold: Annotated[float, Bounded(_THRESHOLD)] = 0.0
+    distance: Annotated[float, Bounded(_DISTANCE)] = 0.0
+    catastrophe: Annotated[float, Bounded(_CATASTROPHE)] = 0.0
+    demographic: StrictBool = False
+    components: Annotated[tuple[str, ...] | None, PlainValidator(_names)] = None
+
+
+class Removed(Part):
+    """Sites and links that are lost. Migrants still set out for them, and die."""
+
+    optional = ("sites", "links")
+    sites: Annotated[
+        tuple[int | str, ...], PlainValidator(lambda v: _site_list(v) if v not in ([], ()) else ())
+    ] = ()
+    links: Annotated[tuple[tuple[int | str, ...], ...], PlainValidator(_site_pairs)] = ()
 
 
 class System(Part):
     """A network, its groups of sites, and the length of a run."""
 
+    optional = ("by_site", "seasons", "scale", "removed")
+    # The attribute `sites` is their number.
+    written_as: ClassVar[Mapping[str, str]] = {"by_site": "sites"}
     format: int = FORMAT
     title: StrictStr | None = None
     network: Annotated[Network, PlainValidator(lambda value: parse_network(value, KINDS))]
     groups: Annotated[Mapping[str, Group], AfterValidator(FrozenMap)]
     run: Run = Run()
     noise: Noise = Noise()
+    by_site: Annotated[Mapping[str, Any], PlainValidator(lambda checked: checked)] = FrozenMap({})
+    seasons: Annotated[Mapping[str, tuple[float, ...]], PlainValidator(lists.by_season)] = (
+        FrozenMap({})
+    )
+    scale: Annotated[Mapping[str, float], PlainValidator(lists.factors)] = FrozenMap({})
+    removed: Removed = Removed()
+
+    @property
+    def year(self) -> int:
+        """Generations until every season has come round."""
+        return math.lcm(*map(len, self.seasons.values()))
+
+    def site_index(self, site: int | str, field: str) -> int:
+        """From a label, or a number from 1."""
+        labels = self.network.site_labels or ()
+        number = labels.index(site) + 1 if site in labels else site
+        if isinstance(number, str) or not 1 <= number <= self.sites:
+            reason = tr(
+                "There is no site {site}. Use a label, or a number from 1 to {sites}.",
+                site=brief(site),
+                sites=self.sites,
+            )
+            raise InputError(reason, field)
+        return number - 1
 
     @property
     def sizes(self) -> tuple[int, ...]:
@@ -155,7 +233,11 @@ class System(Part):
     def prepare(cls, data: dict[str, Any]) -> dict[str, Any]:
         # First, so that a newer file is not blamed for its new keys.
         _check_format(data.get("format", FORMAT))
-        super().prepare(data)
+        if "by_site" in data and isinstance(data["by_site"], FrozenMap):
+            data.setdefault("sites", data.pop("by_site"))
+        refuse_unknown(data, [cls.written_as.get(name, name) for name in cls.model_fields])
+        if "sites" in data:
+            data["by_site"] = lists.by_site(table(data.pop("sites"), "sites"))
         groups = table(data.get("groups", {}), "groups")
         if not groups:
             raise InputError(tr("A scenario needs at least one group."), "groups")
@@ -194,6 +276,15 @@ class System(Part):
         except InputError as error:
             raise type(error)(error.reason, f"network.{error.field}") from None
         listed_groups(self)
+        for name in self.noise.components or ():
+            choice(name, self.components, "noise.components")
+        if self.noise.distance and not self.network.has_distances:
+            reason = tr(
+                "Noise that correlates by distance needs places: a landscape, a lattice or a ring."
+            )
+            raise InputError(reason, "noise.distance")
+        for site in (*self.removed.sites, *(end for link in self.removed.links for end in link)):
+            self.site_index(site, "removed")
         return self
 
 
@@ -205,10 +296,10 @@ def listed_groups(scenario: System) -> tuple[int, ...] | None:
     owners = [-1] * scenario.sites
     for index, (name, group) in enumerate(scenario.groups.items()):
         field = f"groups.{name}.sites"
-        if group.sites and scenario.network.sites is None and scenario.network.kind != "ring":
+        if group.sites and not scenario.network.ignores_groups:
             raise InputError(
                 tr(
-                    "Sites can be listed on matrix, landscape, lattice and ring networks. Give size here."
+                    "The links of this network depend on the groups, so their sites cannot be listed. Give size here."
                 ),
                 field,
             )
@@ -228,3 +319,10 @@ def listed_groups(scenario: System) -> tuple[int, ...] | None:
             owners[number - 1] = index
     rest = (i for i, group in enumerate(scenario.groups.values()) for _ in range(group.size or 0))
     return tuple(owner if owner >= 0 else next(rest) for owner in owners)
+
+
+def site_groups(scenario: System) -> Ints:
+    listed = listed_groups(scenario)
+    return (
+        np.array(listed) if listed else np.repeat(np.arange(len(scenario.groups)), scenario.sizes)
+    )

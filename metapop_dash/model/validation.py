@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
-from typing import Any, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
 
@@ -90,6 +90,9 @@ class Part(BaseModel):
     """Immutable, and strict about keys."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", arbitrary_types_allowed=True)
+    # Fields that are written out only where they differ from their default, and under other keys.
+    optional: ClassVar[tuple[str, ...]] = ()
+    written_as: ClassVar[Mapping[str, str]] = {}
 
     @model_validator(mode="before")
     @classmethod
@@ -117,12 +120,15 @@ def plain(value: Any) -> Any:
     """Dicts, lists and numbers, ready for TOML or JSON."""
     if isinstance(value, float | int | str):
         return value
-    if isinstance(value, BaseModel):
+    if isinstance(value, Part):
+        fields = type(value).model_fields
         return {
-            key: plain(item)
+            value.written_as.get(key, key): plain(item)
             for key, item in (vars(value) | (value.model_extra or {})).items()
-            if item is not None
+            if item is not None and not (key in value.optional and item == fields[key].default)
         }
+    if isinstance(value, BaseModel):
+        return {key: plain(item) for key, item in value if item is not None}
     if isinstance(value, tuple):
         return [plain(item) if isinstance(item, tuple) else item for item in value]
     if isinstance(value, Mapping):

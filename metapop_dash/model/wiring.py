@@ -15,6 +15,7 @@ from .links import Links
 from .networks import Network, TwoScale
 from .networks.base import SUM_TOLERANCE, Sizes, consecutive_groups
 from .system import System, listed_groups
+from .variation import site_kinds
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,24 +28,49 @@ class Stage:
 
 @dataclass(frozen=True, eq=False)
 class Wiring:
-    """All that a scenario says about who is linked to whom."""
+    """All that a scenario says about who is linked to whom.
+
+    Sites of different `kinds` have different equations. Links into `lost_sites`, and `lost_links`
+    as (from, to), carry nobody.
+    """
 
     network: Network
     sizes: Sizes
     components: int
     group_of: Ints
+    kinds: Ints | None
+    lost_sites: tuple[int, ...]
+    lost_links: tuple[tuple[int, ...], ...]
+
+    @property
+    def intact(self) -> bool:
+        return not (self.lost_sites or self.lost_links)
 
     @cached_property
     def between(self) -> Links:
         """The network over the copies, on two_scale."""
         assert isinstance(self.network, TwoScale)
-        return self.network.between.links(self.sizes[:1])
+        return self.network.between.build(self.sizes[:1])
 
     @cached_property
     def stages(self) -> tuple[Stage, ...]:
+        if self.intact:
+            return self._built
+        cut = {
+            links: links.without(self.lost_sites, self.lost_links)
+            for stage in self._built
+            for links in stage.links
+        }
+        return tuple(
+            Stage(tuple(cut[links] for links in stage.links), stage.short_range)
+            for stage in self._built
+        )
+
+    @cached_property
+    def _built(self) -> tuple[Stage, ...]:
         network, sizes = self.network, self.sizes
         if not isinstance(network, TwoScale):
-            return (Stage((network.links(sizes),) * self.components),) if sum(sizes) > 1 else ()
+            return (Stage((network.build(sizes),) * self.components),) if sum(sizes) > 1 else ()
         stages = []
         if len(sizes) > 1:
             inside = Links.of(sparse.eye_array(sizes[0])).in_copies(network.inside(len(sizes)))
@@ -60,11 +86,21 @@ class Wiring:
 
     @cached_property
     def _arriving(self) -> np.ndarray:
-        sums = [links.outflow() for stage in self.stages for links in stage.links]
+        sums = [links.outflow() for stage in self._built for links in stage.links]
         return np.asarray(np.min(sums, axis=0)) if sums else np.ones(1)
 
+    @property
+    def conserves(self) -> bool:
+        """Whether every migrant arrives."""
+        return self.intact and bool((self._arriving >= 1 - SUM_TOLERANCE).all())
+
     def notices(self) -> list[str]:
-        return loss_notices(self._arriving)
+        own = self.network.notices(self.sizes)
+        averaged = (
+            getattr(getattr(self.network, "between", self.network), "normalise", None)
+            == "receivers"
+        )
+        return own if averaged else own + loss_notices(self._arriving)
 
 
 def loss_notices(outflow: np.ndarray) -> list[str]:
@@ -83,10 +119,23 @@ def loss_notices(outflow: np.ndarray) -> list[str]:
 
 @lru_cache(maxsize=32)
 def _wiring(
-    network: Network, sizes: Sizes, components: int, listed: tuple[int, ...] | None
+    network: Network,
+    sizes: Sizes,
+    components: int,
+    listed: tuple[int, ...] | None,
+    kinds: tuple[int, ...] | None,
+    lost_sites: tuple[int, ...],
+    lost_links: tuple[tuple[int, ...], ...],
 ) -> Wiring:
+    group_of = np.array(listed) if listed else consecutive_groups(sizes)
     return Wiring(
-        network, sizes, components, np.array(listed) if listed else consecutive_groups(sizes)
+        network,
+        sizes,
+        components,
+        group_of,
+        np.array(kinds) if kinds else None,
+        lost_sites,
+        lost_links,
     )
 
 
@@ -96,4 +145,17 @@ def wiring_of(scenario: System) -> Wiring:
     network = scenario.network
     if isinstance(network, TwoScale):
         network = network.model_copy(update={"short_range": 0.0})
-    return _wiring(network, scenario.sizes, len(scenario.components), listed_groups(scenario))
+    kinds, removed = site_kinds(scenario), scenario.removed
+
+    def indices(sites: tuple[int | str, ...]) -> tuple[int, ...]:
+        return tuple(scenario.site_index(site, "removed") for site in sites)
+
+    return _wiring(
+        network,
+        scenario.sizes,
+        len(scenario.components),
+        listed_groups(scenario),
+        None if kinds is None else tuple(kinds.tolist()),
+        indices(removed.sites),
+        tuple(map(indices, removed.links)),
+    )

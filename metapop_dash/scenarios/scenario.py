@@ -5,14 +5,19 @@ from __future__ import annotations
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
+
+from pydantic import model_validator
 
 from ..display import html_table
 from ..language import tr
 from ..model import paths
+from ..model.editing import edited
 from ..model.system import System
 from ..model.validation import as_input_errors, plain, table
+from ..model.variation import variations
 from .network_files import with_files_read
+from .site_files import with_columns_read
 
 
 class Scenario(System):
@@ -50,7 +55,7 @@ class Scenario(System):
             8
         """
         if folder is not None:
-            data = with_files_read(table(data), Path(folder))
+            data = with_columns_read(with_files_read(table(data), Path(folder)), Path(folder))
         with as_input_errors():
             return cls.model_validate(data)
 
@@ -80,7 +85,7 @@ class Scenario(System):
             3.0
         """
         with as_input_errors():
-            return self.model_validate(paths.edited(self, values))
+            return self.model_validate(edited(self, values))
 
     def value(self, path: str) -> float:
         """One number of the scenario.
@@ -96,6 +101,11 @@ class Scenario(System):
             30
         """
         return paths.resolve(self, path)[0].value
+
+    @model_validator(mode="after")
+    def _lists_fit(self) -> Self:
+        variations(self)
+        return self
 
     def _repr_html_(self) -> str:
         data = self.to_dict()

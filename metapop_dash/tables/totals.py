@@ -46,8 +46,8 @@ def without_totals(sheet: Sheet) -> Sheet:
     while len(rows) > 2 and _is_total_row(rows):
         sheet.notices.append(tr("Row {row} holds totals, and was left out.", row=rows.pop().line))
     width = len(rows[-1].cells)
-    beside_square = width == len(rows) + 1 and (
-        had_row or width > 4 or rows[0].cells[1] == rows[1].cells[0]
+    beside_square = len(rows[0].cells) == width == len(rows) + 1 and (
+        had_row or width > 4 or rows[0].cells[1:2] == rows[1].cells[:1]
     )
     if beside_square and _summarises(rows[0].cells[-1], [row.cells[1:] for row in rows[1:]]):
         sheet.notices.append(tr("The last column holds totals, and was left out."))

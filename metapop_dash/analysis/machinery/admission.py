@@ -11,6 +11,7 @@ from ... import limits
 from ...engine.supervision import counting_steps, supervised, supervisor
 from ...errors import InputError, LimitError, brief
 from ...language import tr
+from ...model import equations
 from ...model.validation import choice
 from ...progress import Progress, progress_bar
 from ...scenarios.scenario import Scenario
@@ -36,9 +37,15 @@ def checked_options(declared: Iterable[Option], given: Mapping[str, Any]) -> dic
 def _check_equations(scenario: Scenario) -> None:
     """Here and not in the scenario, which must open whatever its size."""
     for name, group in scenario.groups.items():
-        for part in ("local", "migration"):
+        seen = len(group.starts) if equations.sees_others(group) else 0
+        formulas = [("local", equations.growth(group))]
+        formulas += [
+            ("migration", equations.outflow(group, q, seen))
+            for q in range(len(group.migration.texts))
+        ]
+        for part, formula in formulas:
             try:
-                limits.check(operations=len(getattr(group, part).formula.operations))
+                limits.check(operations=len(formula.operations))
             except LimitError as error:
                 remedy = tr(
                     "It would take too long to compile. Shorten it, or use the numpy engine."
@@ -85,14 +92,15 @@ def question(
                 if value is not shape.parameters[key].default
             }
             call.apply_defaults()
-            if not isinstance(scenario := call.arguments["scenario"], Scenario):
+            scenario, optional = call.arguments["scenario"], ANALYSES[name].of_file
+            if not isinstance(scenario, Scenario) and not (optional and scenario is None):
                 reason = tr(
                     "Must be a scenario, not {value}. Get one with metapop_dash.load.",
                     value=brief(scenario),
                 )
                 raise InputError(reason, "scenario")
             call.arguments.update(checked_options(ANALYSES[name].options, changed))
-            if call.arguments.get("engine") == "numba":
+            if scenario and call.arguments.get("engine") == "numba":
                 _check_equations(scenario)
             size = Cost(0, 0)
             if cost:

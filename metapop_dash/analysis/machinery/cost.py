@@ -30,7 +30,7 @@ def step_work(scenario: Scenario, whole: bool) -> float:
         links = scenario.network.link_count(scenario.sizes)
     # A long typed equation costs in proportion to its text.
     length = max(
-        sum(map(len, g.local.texts.values())) + len(g.migration.text)
+        sum(map(len, g.local.texts.values())) + max(map(len, g.migration.texts))
         for g in scenario.groups.values()
     )
     components = len(scenario.components)

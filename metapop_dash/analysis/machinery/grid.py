@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 
 from ... import limits
 from ...arrays import Floats
-from ...engine.batch import Batch, make_batch, synchrony, with_networks
+from ...engine.assembly import make_batch
+from ...engine.batch import Batch, synchrony, with_networks
 from ...engine.by_name import engine_named
 from ...engine.interface import Engine
 from ...errors import InputError
@@ -41,7 +42,9 @@ class Axis:
 
     @property
     def of_noise(self) -> bool:
-        return self.targets[0].keys[0] == "noise"
+        return (
+            self.path.removeprefix("scale.").startswith("noise.") and self.targets[0].group is None
+        )
 
     def overlaps(self, other: Axis) -> bool:
         return any(
@@ -127,9 +130,14 @@ class Points:
         assert not whole
         return with_networks(batch, synchrony(self.scenario).modes or (), self.family)
 
+    def one(self, index: int) -> Points:
+        swept = {cell: values[index : index + 1] for cell, values in self.swept.items()}
+        return replace(
+            self, swept=swept, count=1, family=self.family and self.family.take(np.array([index]))
+        )
+
     def unperturbed_start(self, whole: bool) -> Floats:
-        exact = self.scenario.with_values({"run.perturbation": 0})
-        return make_batch(exact, whole, self.swept, self.count).start
+        return make_batch(self.scenario, whole, self.swept, self.count, perturbed=False).start
 
 
 Evaluate = Callable[[Points], Columns]

@@ -16,7 +16,7 @@ import numpy as np
 from ... import limits
 from ...arrays import Floats
 from ...model.identity import once_per_object
-from ...model.paths import resolve
+from ...model.paths import resolve, site_start
 from ...scenarios.scenario import Scenario
 from ..declarations import ANALYSES
 
@@ -38,7 +38,7 @@ class Span:
 
     @classmethod
     def of(cls, scenario: Scenario, path: str, low: float, high: float, count: int) -> Span:
-        whole = resolve(scenario, path)[0].parameter.whole
+        whole = not site_start(scenario, path) and resolve(scenario, path)[0].parameter.whole
         if whole:
             low, high = round(low), round(high)
             count = min(count, int(abs(high - low)) + 1)
@@ -61,7 +61,10 @@ class Request:
         """The swept numbers are reset, so that moving along an axis asks for the same result."""
         spans = [value for value in options.values() if isinstance(value, Span)]
         reset = {
-            span.path: span.high for span in spans if not resolve(scenario, span.path)[0].structural
+            span.path: span.high
+            for span in spans
+            if not site_start(scenario, span.path)
+            and not resolve(scenario, span.path)[0].structural
         }
         return cls(function, scenario.with_values({**reset, "title": None}), options)
 
@@ -95,5 +98,6 @@ class Request:
         taken = {
             name: v for name, v in running.items() if name in signature(self.function).parameters
         }
-        arguments = [self.scenario] if self.scenario else []
-        return self.function(*arguments, **options, **taken)
+        if self.scenario:
+            options["scenario"] = self.scenario
+        return self.function(**options, **taken)

@@ -4,13 +4,15 @@ import json
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import xarray as xr
 from pydantic_core import to_json
 
 from ...display import html_table
+from ...errors import InputError
+from ...language import tr
 from ...scenarios.scenario import Scenario
 from ...version import __version__
 
@@ -41,10 +43,11 @@ def number(value: Any) -> float | None:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Report:
     notices: list[str]
-    scenario: Scenario = field(repr=False)
     version: str = __version__
+    # The dimension that a list has in a file. A CSV file has a row for each step of the first.
+    dimensions: ClassVar[Mapping[str, str]] = {}
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as data for strict JSON."""
@@ -53,8 +56,14 @@ class Result:
 
     def _repr_html_(self) -> str:
         rows = {name: _shown(value) for name, value in vars(self).items() if name not in _CARRIED}
-        title = ": ".join(filter(None, (analysis_of(self), self.scenario.title)))
+        scenario = getattr(self, "scenario", None)
+        title = ": ".join(filter(None, (analysis_of(self), scenario and scenario.title)))
         return html_table(title, rows, self.notices)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Report):
+    scenario: Scenario = field(repr=False)
 
 
 def _shown(value: Any) -> Any:
@@ -63,9 +72,9 @@ def _shown(value: Any) -> Any:
     return value
 
 
-def analysis_of(result: Result | xr.Dataset) -> str:
+def analysis_of(result: Report | xr.Dataset) -> str:
     """The declared name. A sweep has that of the analysis at its points."""
-    if isinstance(result, Result):
+    if isinstance(result, Report):
         return type(result).__name__.lower()
     return str(result.attrs["analysis"])
 
@@ -76,7 +85,7 @@ def as_json(scenario: Scenario) -> str:
 
 
 def dataset(
-    scenario: Scenario,
+    scenario: Scenario | None,
     analysis: str,
     variables: Mapping[str, Any],
     coords: Mapping[Any, Any],
@@ -88,21 +97,23 @@ def dataset(
         "format": RESULT_FORMAT,
         "analysis": analysis,
         "version": __version__,
-        "scenario": as_json(scenario),
+        "scenario": scenario and as_json(scenario),
         "notices": json.dumps(list(notices), ensure_ascii=False),
     }
+    if scenario is None:
+        del attrs["scenario"]
     return xr.Dataset(variables, coords, attrs | details)
 
 
-def notices_of(result: Result | xr.Dataset) -> list[str]:
+def notices_of(result: Report | xr.Dataset) -> list[str]:
     return (
         result.notices
-        if isinstance(result, Result)
+        if isinstance(result, Report)
         else list(json.loads(result.attrs.get("notices", "[]")))
     )
 
 
-def scenario_of(result: Result | xr.Dataset) -> Scenario:
+def scenario_of(result: Report | xr.Dataset) -> Scenario:
     """The scenario that a result came from.
 
     Args:
@@ -116,6 +127,13 @@ def scenario_of(result: Result | xr.Dataset) -> Scenario:
         >>> mp.scenario_of(mp.simulate(scenario)) == scenario
         True
     """
-    if isinstance(result, Result):
-        return result.scenario
-    return Scenario.from_dict(json.loads(result.attrs["scenario"]), folder=None)
+    if (scenario := scenario_if_any(result)) is None:
+        raise InputError(tr("This result is of a table, and has no scenario."), "result")
+    return scenario
+
+
+def scenario_if_any(result: Report | xr.Dataset) -> Scenario | None:
+    if isinstance(result, Report):
+        return getattr(result, "scenario", None)
+    stored = result.attrs.get("scenario")
+    return Scenario.from_dict(json.loads(stored), folder=None) if stored else None

@@ -22,6 +22,7 @@ from ...errors import NoClustersError
 from ...model.families import Family, has_families
 from ...model.links import FEW_SITES
 from ...model.parameter import Parameter
+from ...model.system import Removed
 from ...scenarios.scenario import Scenario
 from .grid import Axis, Columns, Plan, Points, grid_shape, grid_size
 
@@ -52,9 +53,17 @@ class _Job:
     @cached_property
     def in_family(self) -> list[Axis]:
         """The axes along which the networks are one family."""
-        if not (self.plan.modes and has_families(self.scenario.network, len(self.scenario.groups))):
+        system, changing = self.scenario, [axis for axis in self.axes if axis.structural]
+        plain = (
+            not system.by_site
+            and system.removed == Removed()
+            and all(g.size for g in system.groups.values())
+        )
+        if not (self.plan.modes and plain and has_families(system.network, len(system.groups))):
             return []
-        return [axis for axis in self.axes if axis.structural and axis.targets[0].keys[0] != "run"]
+        if any(axis.targets[0].keys[-1] == "share" for axis in changing):
+            return []
+        return [axis for axis in changing if axis.targets[0].keys[0] in ("groups", "network")]
 
     def separate(self, axis: Axis) -> bool:
         """Whether each of its values needs a batch of its own."""

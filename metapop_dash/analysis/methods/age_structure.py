@@ -24,7 +24,7 @@ def widest_gap(scenario: Scenario) -> float | None:
     simple = len(scenario.groups) == 1 and not isinstance(scenario.network, TwoScale)
     if (
         not (modes and simple)
-        or wiring_of(scenario).notices()
+        or not wiring_of(scenario).conserves
         or any(m.eigenvalue.imag for m in modes)
     ):
         return None
@@ -46,7 +46,12 @@ def _theorem(H: float, B: float, slopes: list[float]) -> int | None:
 def age_structure(scenario: Scenario, slopes: list[float] | None) -> AgeStructure:
     """`slopes` is φ′ of each class at the positive equilibrium, if that was found."""
     local = next(iter(scenario.groups.values())).local
-    if local.map != "leslie" or any(group.local != local for group in scenario.groups.values()):
+    if (
+        scenario.by_site
+        or scenario.seasons
+        or local.map != "leslie"
+        or any(group.local != local for group in scenario.groups.values())
+    ):
         return AgeStructure()
     R0 = float(np.dot(local.given["fertility"], np.cumprod((1, *local.given["survival"]))))
     if R0 <= 1:

@@ -6,18 +6,17 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints
 from ...engine.batch import Batch
-from ...engine.cycles import cycle_matrices
+from ...engine.cycles import jacobians
 from ...engine.interface import Engine
 from ...engine.orbits import recorded, run_for
 from ...engine.supervision import checkpoint
-from ...engine.tangent import own_tangent
 
 _ITERATIONS, _HALVINGS = 80, 12
 # How good a find is: none, the empty state, one that has lost a density, or a full one.
 FAILED, EMPTY, _PARTIAL, _FULL = range(4)
 
 
-def _solve(matrices: Floats, right: Floats) -> Floats:
+def solved(matrices: Floats, right: Floats) -> Floats:
     """Least squares where a matrix is singular, and no step where it is not finite."""
     usable = np.asarray(np.isfinite(matrices).all(axis=(1, 2)) & np.isfinite(right).all(axis=1))
     regular = usable & (np.linalg.slogdet(np.where(usable[:, None, None], matrices, 0))[0] != 0)
@@ -28,7 +27,7 @@ def _solve(matrices: Floats, right: Floats) -> Floats:
     return steps[..., 0]
 
 
-def _rows(state: Floats) -> Floats:
+def as_rows(state: Floats) -> Floats:
     return state.reshape(state.shape[0] * state.shape[1], -1).T
 
 
@@ -37,20 +36,17 @@ def _newton(engine: Engine, batch: Batch, state: Floats, logarithmic: bool) -> F
 
     def miss(points: Ints, x: Floats) -> tuple[Floats, Floats]:
         after = engine.advance(batch.take(points), x, 1)
-        return _rows(np.log(after / x) if logarithmic else after - x), _rows(after)
+        return as_rows(np.log(after / x) if logarithmic else after - x), as_rows(after)
 
     state, active = state.copy(), np.arange(batch.points)
     for _ in range(_ITERATIONS):
         checkpoint()
         x = state[..., active]
         residual, after = miss(active, x)
-        ((_, matrices, scale),) = cycle_matrices(
-            engine, batch.take(active), own_tangent(batch.layout), x, 1
-        )
-        jacobian = matrices[0] * np.exp(scale[0])[:, None, None]
+        jacobian = jacobians(engine, batch.take(active), x, 1)
         if logarithmic:
-            jacobian = jacobian * _rows(x)[:, None, :] / after[:, :, None]
-        step = _solve(np.eye(jacobian.shape[-1]) - jacobian, residual)
+            jacobian = jacobian * as_rows(x)[:, None, :] / after[:, :, None]
+        step = solved(np.eye(jacobian.shape[-1]) - jacobian, residual)
         if logarithmic:
             step /= np.maximum(1, np.abs(step).max(axis=1, keepdims=True))
         step, size = step.T.reshape(x.shape), np.abs(residual).max(axis=1)

@@ -3,32 +3,43 @@
 import numpy as np
 
 from ...arrays import Floats
-from ...engine.reference import evaluate
+from ...engine.batch import Batch
+from ...engine.reference import Generation, evaluate
 from ...language import decimal, tr
-from ...model.dynamics import Migration
+from ...model import equations
+from ...model.system import Group
 from ...scenarios.scenario import Scenario
+
+_LOOK_GENERATIONS = 32
 
 
 @np.errstate(all="ignore")
-def fraction(migration: Migration, density: Floats, component: int = 0) -> Floats:
-    """μ(y)."""
-    (values,) = evaluate([migration.written], {"y": density, **migration.symbols(component)})
+def fraction(group: Group, density: Floats, component: int = 0) -> Floats:
+    """μ(y), with the other components at their starts."""
+    seen = {equations.density(q).name: start for q, start in enumerate(group.starts)}
+    symbols = (
+        seen | {equations.density(component).name: density} | group.migration.symbols(component)
+    )
+    (values,) = evaluate([equations.fractions(group)[component]], symbols)
     return np.broadcast_to(values, np.shape(density))
 
 
 @np.errstate(all="ignore")
-def fraction_notices(scenario: Scenario, densities: list[Floats]) -> list[str]:
-    """`densities` holds, for each group, some states [..., component] that it passes through."""
+def fraction_notices(scenario: Scenario, batch: Batch, state: Floats) -> list[str]:
+    """About the generations that follow a state."""
+    if (
+        all(group.migration.law != "custom" for group in scenario.groups.values())
+        or not batch.layout.stages
+    ):
+        return []
+    year, shares = Generation.of_year(batch), []
+    for t in range(max(_LOOK_GENERATIONS, len(year))):
+        shares.append(year[t % len(year)].fractions(state))
+        state = year[t % len(year)].step(state)
     notices = []
-    for (name, group), states in zip(scenario.groups.items(), densities, strict=True):
-        if group.migration.law != "custom":
-            continue
-        symbols = dict(zip(group.local.texts, np.moveaxis(states, -1, 0), strict=True))
-        grown = evaluate(group.local.formula.values, symbols | group.local.symbols)
-        shares = np.concatenate(
-            [np.ravel(fraction(group.migration, y, q)) for q, y in enumerate(grown)]
-        )
-        if len(outside := shares[(shares < 0) | (shares > 1)]):
+    for index, name in enumerate(scenario.groups):
+        own = np.array(shares)[:, :, batch.layout.group_of == index]
+        if len(outside := own[(own < -1e-12) | (own > 1 + 1e-12)]):
             notices.append(
                 tr(
                     "The migration law of group {group} reaches {value}, which is not a fraction from 0 to 1.",

@@ -15,6 +15,7 @@ from ...arrays import Bools, Floats, Ints
 from ...engine.batch import Batch
 from ...engine.interface import Engine
 from ...engine.orbits import LONGEST_PERIOD, Orbit, cycle_at, recorded, run_for, settle
+from .symmetry import Describe
 
 MOST_ATTRACTORS = 40
 UNSORTED = -1
@@ -40,8 +41,15 @@ class Sorter:
     """`label[i]` is the outcome of orbit i, and `starts[k]` a start that leads to outcome k."""
 
     def __init__(
-        self, engine: Engine, system: Batch, starts: Floats, orbit: Orbit, scale: Floats
+        self,
+        engine: Engine,
+        system: Batch,
+        starts: Floats,
+        orbit: Orbit,
+        scale: Floats,
+        describe: Describe,
     ) -> None:
+        self.describe = describe
         self.engine, self.system, self.orbit, self.scale = engine, system, orbit, scale
         self._origins = starts.copy()
         self.label = np.full(len(orbit.period), UNSORTED)
@@ -52,7 +60,7 @@ class Sorter:
 
     def _points(self, states: Floats) -> Floats:
         """States [point, component, site] as rows, in units of the box."""
-        return (states / self.scale).reshape(len(states), -1)
+        return self.describe(states / self.scale)
 
     def _waiting(self, among: Bools | bool = True) -> Ints:
         return np.flatnonzero((self.label == UNSORTED) & among)

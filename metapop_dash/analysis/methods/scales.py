@@ -11,7 +11,7 @@ def scale_notices(scenario: Scenario, whole: bool = False, noisy: bool = False) 
     """The starts are the only hint of the scale. `whole` runs add the perturbation to them."""
     by_component = zip(*(group.starts for group in scenario.groups.values()), strict=True)
     scales = [scale for own in by_component if (scale := max(map(abs, own)))]
-    if not scales:
+    if not scales or any("start" in key or "count" in key for key in scenario.by_site):
         return []
     notices, smallest = [], min(scales)
     if whole and scenario.run.perturbation > _SWAMPS * smallest:
@@ -22,7 +22,8 @@ def scale_notices(scenario: Scenario, whole: bool = False, noisy: bool = False) 
                 start=decimal(smallest),
             )
         )
-    if noisy and scenario.noise.threshold > smallest:
+    fewest = smallest * max(group.capacity for group in scenario.groups.values())
+    if noisy and scenario.noise.threshold > fewest and not scenario.by_site:
         notices.append(
             tr(
                 "The threshold of {amount} is above a start of {start}. Lower noise.threshold if the densities are that small.",

@@ -5,12 +5,14 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats
+from ...engine.batch import Batch
 from ...engine.reference import evaluate
 from ...errors import InputError
 from ...language import tr
 from ...model.identity import once_per_object
 from ...model.parameter import free_parameter
 from ...model.parsing import parse
+from ...model.paths import varied
 from ...model.system import Group
 from ...scenarios.scenario import Scenario
 
@@ -26,7 +28,17 @@ def by_group(scenario: Scenario, state: Floats) -> ByGroup:
 
 
 def started_at(scenario: Scenario, start: ByGroup) -> Scenario:
+    listed = [key for key in scenario.by_site if varied(scenario, key)[0].keys[2:] == ("start",)]
+    if listed:
+        scenario = scenario.with_values(
+            {f"scale.{key}": 1 for key in listed} | {f"sites.{key}": None for key in listed}
+        )
     return scenario.with_values({f"{name}.start": value for name, value in start.items()})
+
+
+def in_capacities(batch: Batch) -> Floats:
+    """Its start, as a scenario would write it."""
+    return np.asarray(batch.start / np.where(batch.capacity > 0, batch.capacity, 1))
 
 
 @once_per_object
@@ -74,3 +86,17 @@ def random_starts(box: Floats, count: int, seed: int) -> Floats:
     """[component, group, start]; asking for more keeps the earlier ones."""
     shares = np.moveaxis(np.random.default_rng(seed).random((count, *box.shape[1:])), 0, -1)
     return np.ascontiguousarray(box[0, ..., None] + shares * (box[1] - box[0])[..., None])
+
+
+def by_site(state: Floats) -> list[list[float]]:
+    """A whole network's state [component, site], as [site][component]."""
+    return list(state.T.tolist())
+
+
+def started_by_site(scenario: Scenario, start: list[list[float]]) -> Scenario:
+    """Every site at exactly its own start, given as [site][component]."""
+    columns = {
+        f"sites.start[{q}]" if len(start[0]) > 1 else "sites.start": list(own)
+        for q, own in enumerate(zip(*start, strict=True))
+    }
+    return started_at(scenario, {}).with_values({**columns, "run.perturbation": 0})

@@ -1,6 +1,6 @@
-"""The attractors of the synchronous model, and where they disagree."""
+"""The attractors of the synchronous model or of the whole network, and where they disagree."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -8,8 +8,10 @@ import numpy as np
 
 from ... import limits
 from ...arrays import Floats, Ints
+from ...engine.batch import Batch
 from ...engine.orbits import Orbit
-from ...engine.restarts import attracted
+from ...engine.restarts import Outcome, attracted, measure
+from ...engine.tangent import own_tangent
 from ...engine.tiles import run_tiles
 from ...language import tr
 from ...model.wiring import wiring_of
@@ -19,21 +21,37 @@ from ..machinery import cost
 from ..machinery.admission import question
 from ..machinery.cost import Cost
 from ..machinery.grid import Columns, Plan, Points
-from ..machinery.results import Result
+from ..machinery.results import Result, number
+from ..methods.counting import attractor_counts
+from ..methods.measures import LAST_GENERATIONS, cluster_labels
 from ..methods.outcomes import MOST_ATTRACTORS, UNSORTED, Sorter
-from ..methods.starts import ByGroup, by_group, random_starts, start_box, started_at
-from .lyapunov import lyapunov, measured, verdict_of
+from ..methods.regime import GROWING, UNKNOWN, regime_off_cycle
+from ..methods.starts import (
+    ByGroup,
+    by_group,
+    by_site,
+    in_capacities,
+    random_starts,
+    start_box,
+    started_at,
+)
+from ..methods.symmetry import as_it_is, covers_network, without_order
+from .lyapunov import largest_number, lyapunov, measured, verdict_of
 from .lyapunov import plan as lyapunov_plan
 
-_STARTS_PER_TILE = 256
+_STARTS_PER_TILE, _DENSITIES_PER_TILE = 256, 20_000
 
 
 @dataclass(frozen=True)
 class Attractor:
-    """One outcome. `status` is `ok`, `extinct` or `diverged`."""
+    """One outcome. `status` is `ok`, `extinct` or `diverged`.
+
+    Over the whole network its start is `start_by_site`, as [site][component], and `parallel` is the
+    largest Lyapunov number in any direction.
+    """
 
     share: float
-    start: ByGroup
+    start: ByGroup | None
     status: str
     period: int | None
     regime: str | None
@@ -42,6 +60,8 @@ class Attractor:
     transverse_error: float | None
     parallel_error: float | None
     verdict: str | None
+    clusters: int | None = None
+    start_by_site: list[list[float]] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,12 +72,22 @@ class Attractors(Result):
     current: int | None
     starts: int
     box: dict[str, list[list[float]]]
+    network: bool | None = None
 
 
-def orbit_ends(points: Points, starts: Floats | None = None) -> Columns:
-    batch = points.batch()
+def _batch(points: Points, whole: bool) -> Batch:
+    return points.batch(whole).without_locking()
+
+
+def site_box(scenario: Scenario, box: Any, whole: bool) -> Floats:
+    bounds = start_box(scenario, box)
+    return bounds[..., wiring_of(scenario).group_of] if whole else bounds
+
+
+def orbit_ends(points: Points, starts: Floats | None = None, whole: bool = False) -> Columns:
+    batch = _batch(points, whole)
     if starts is not None:
-        batch = batch.copies(starts.shape[-1]).starting_at(starts)
+        batch = batch.copies(starts.shape[-1]).starting_at(starts * batch.capacity)
     found = attracted(points.engine, batch, points.scenario.run.transient)
     return {
         "start": np.moveaxis(batch.start, -1, 0),
@@ -68,34 +98,118 @@ def orbit_ends(points: Points, starts: Floats | None = None) -> Columns:
     }
 
 
-def sorted_outcomes(
-    scenario: Scenario, engine: str, ends: Columns, scale: Floats, counted: int
-) -> tuple[list[Attractor], Ints, list[str]]:
-    """The outcomes of the first `counted` orbits, each orbit's outcome, and notices."""
-    points = Points(scenario, engine, {})
-    starts, states = (
-        np.ascontiguousarray(np.moveaxis(ends[name], 0, -1)) for name in ("start", "state")
-    )
-    system = points.batch().blurred() if ends["blurred"].any() else points.batch()
-    orbit = Orbit(states, ends["period"].copy(), ends["underflow"])
-    sorter = Sorter(points.engine, system, starts, orbit, scale)
-    counts = np.bincount(sorter.label[:counted] + 1, minlength=len(sorter.starts) + 1)[1:]
-    order = [k for k in np.argsort(-counts, kind="stable") if counts[k]]
+def ends_in_tiles(
+    points: Points, starts: Floats, whole: bool, workers: int | None, scheduler: str | None
+) -> Columns:
+    size = int(np.clip(_DENSITIES_PER_TILE // starts[..., 0].size, 16, _STARTS_PER_TILE))
+    tasks = [
+        partial(orbit_ends, points, starts[..., i : i + size], whole)
+        for i in range(0, starts.shape[-1], size)
+    ]
+    done = dict(run_tiles(tasks, workers, scheduler))
+    return {name: np.concatenate([done[i][name] for i in range(len(tasks))]) for name in done[0]}
+
+
+def _clusters(points: Points, batch: Batch, reached: Outcome) -> list[int | None]:
+    last = reached.generations(points.engine, batch, LAST_GENERATIONS)[
+        :, :, batch.capacity[:, 0] > 0
+    ]
+    finite = np.asarray(np.isfinite(last).all(axis=(0, 1, 2)))
+    lanes = np.where(finite, last, 0).transpose(3, 2, 0, 1)
+    counts = cluster_labels(lanes.reshape(*lanes.shape[:2], -1)).max(axis=1) + 1
+    return [int(count) if known else None for count, known in zip(counts, finite, strict=True)]
+
+
+def _synchronous(points: Points, batch: Batch, shares: Floats) -> list[Attractor]:
+    scenario, starts = points.scenario, in_capacities(batch)
+    clusters = _clusters(points, batch, attracted(points.engine, batch, scenario.run.transient))
     outcomes = []
-    for k in order:
-        start = by_group(scenario, sorter.starts[k])
-        found = lyapunov(started_at(scenario, start), engine=engine)
+    for k, share in enumerate(shares.tolist()):
+        start = by_group(scenario, starts[..., k])
+        found = lyapunov(started_at(scenario, start), engine=points.engine_name)
         numbers = found.transverse, found.parallel, found.transverse_error, found.parallel_error
         outcomes.append(
             Attractor(
-                float(counts[k] / counted),
+                share,
                 start,
                 found.status,
                 found.period,
                 found.regime,
                 *numbers,
                 found.verdict,
+                clusters[k],
             )
+        )
+    return outcomes
+
+
+def _of_network(points: Points, batch: Batch, shares: Floats) -> list[Attractor]:
+    scenario, starts = points.scenario, in_capacities(batch)
+    reached = measure(points.engine, batch, [own_tangent(batch.layout)], scenario.run)
+    largest, errors = largest_number(reached.exponents[0], reached.errors[0], np.array([0]))
+    clusters, outcomes = _clusters(points, batch, reached), []
+    for k, share in enumerate(shares.tolist()):
+        one = reached.of(np.array([k]))
+        status, period = str(reached.orbit.status[k]), int(one.periods(batch)[0])
+        regime = {0: None, 1: "fixed_point"}.get(period, "periodic")
+        if status == "ok" and not period:
+            leading = one.exponents[0, 0, 0], one.errors[0, 0, 0]
+            named = regime_off_cycle(
+                points.engine,
+                one.onward(batch.copies(1)),
+                one.orbit.state,
+                *leading,
+                cost.generations(scenario),
+            )
+            regime = None if named in (GROWING, UNKNOWN) else named
+        numbers = None, number(largest[k]), None, number(errors[k])
+        outcomes.append(
+            Attractor(
+                share,
+                None,
+                status,
+                period or None,
+                regime,
+                *numbers,
+                None,
+                clusters[k],
+                by_site(starts[..., k]),
+            )
+        )
+    return outcomes
+
+
+def sorted_outcomes(
+    scenario: Scenario, engine: str, ends: Columns, scale: Floats, counted: int, whole: bool
+) -> tuple[list[Attractor], Ints, list[str]]:
+    """The outcomes of the first `counted` orbits, each orbit's outcome, and notices."""
+    points = Points(scenario, engine, {})
+    starts, states = (
+        np.ascontiguousarray(np.moveaxis(ends[name], 0, -1)) for name in ("start", "state")
+    )
+    plain = _batch(points, whole)
+    system = plain.blurred() if ends["blurred"].any() else plain
+    orbit = Orbit(states, ends["period"].copy(), ends["underflow"])
+    units = np.where(system.capacity > 0, system.capacity, 1)[:, 0]
+    # Equivalent sites may be in groups with different boxes.
+    scale = np.broadcast_to(scale.max(axis=1, keepdims=True), scale.shape) if whole else scale
+    sorter = Sorter(
+        points.engine,
+        system,
+        starts,
+        orbit,
+        scale * units,
+        without_order(scenario) if whole else as_it_is,
+    )
+    counts = np.bincount(sorter.label[:counted] + 1, minlength=len(sorter.starts) + 1)[1:]
+    order = [k for k in np.argsort(-counts, kind="stable") if counts[k]]
+    outcomes = []
+    if order:
+        leading = plain.copies(len(order)).starting_at(
+            np.stack([sorter.starts[k] for k in order], axis=-1)
+        )
+        outcomes = (_of_network if whole else _synchronous)(
+            points, leading, counts[order] / counted
         )
     rank = np.full(len(counts) + 1, UNSORTED)
     rank[order] = np.arange(len(order))
@@ -111,8 +225,18 @@ def sorted_outcomes(
     return outcomes, rank[sorter.label], notices
 
 
-def _cost(scenario: Scenario, starts: int) -> Cost:
-    return Cost(starts * lyapunov_plan(scenario).work, 4 * starts * cost.densities(scenario, False))
+def _one_start(scenario: Scenario, whole: bool) -> Plan:
+    one = lyapunov_plan(scenario)
+    if not whole:
+        return one
+    work = cost.generations(scenario) * cost.step_work(scenario, True)
+    return replace(one, work=work, numbers=30 * cost.densities(scenario, True), modes=None)
+
+
+def _cost(scenario: Scenario, starts: int, network: bool | None) -> Cost:
+    whole = covers_network(scenario, network)
+    size = cost.densities(scenario, whole)
+    return Cost(starts * _one_start(scenario, whole).work, (4 * starts + 4000 * whole) * size)
 
 
 @question(_cost)
@@ -121,18 +245,21 @@ def attractors(
     starts: int = 200,
     *,
     box: Any = None,
+    network: bool | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     engine: str = "numba",
     progress: Progress = False,
 ) -> Attractors:
-    """Each distinct outcome of many synchronous starts, with the share of starts that reach it.
+    """Each distinct outcome of many starts, with the share of starts that reach it.
 
     Args:
         scenario: The system. Its noise is left out.
         starts: How many seeded starts to draw.
         box: Where they are drawn, evenly: (low, high), or one such pair for each component. By
             default it suits the local map.
+        network: Give every site its own start. Attractors that differ only by swapping equivalent
+            sites count as one. By default the starts are synchronous, where the groups can be.
         workers: Threads to use; all cores by default. It changes no number.
         scheduler: The address of a Dask scheduler to run on.
         engine: "numba" (compiled), or "numpy" (the slow, plain definition).
@@ -140,62 +267,72 @@ def attractors(
 
     Returns:
         A result whose `attractors`, largest share first, each have `share`, a `start` that leads
-        there, `status`, `period`, `regime`, `transverse`, `parallel`, their errors and `verdict`.
+        there, `status`, `period`, `regime`, `transverse`, `parallel`, their errors, `verdict` and
+        `clusters`.
         `current` is the index of the one that the scenario's own start reaches.
 
     Example:
         >>> sorted(each.period for each in mp.attractors(mp.load("figure-4.15")).attractors)
         [2, 4]
     """
-    count, bounds = starts, start_box(scenario, box)
-    points = Points(scenario, engine, {})
-    every = np.concatenate(
-        [random_starts(bounds, count, scenario.run.seed), points.batch().start], axis=-1
-    )
-    tiles = [every[..., i : i + _STARTS_PER_TILE] for i in range(0, count + 1, _STARTS_PER_TILE)]
-    done = dict(
-        run_tiles([partial(orbit_ends, points, tile) for tile in tiles], workers, scheduler)
-    )
-    ends = {name: np.concatenate([done[i][name] for i in range(len(tiles))]) for name in done[0]}
+    whole, points = covers_network(scenario, network), Points(scenario, engine, {})
+    count, bounds = starts, site_box(scenario, box, whole)
+    drawn = random_starts(bounds, count, scenario.run.seed)
+    every = np.concatenate([drawn, in_capacities(points.batch(whole))], axis=-1)
+    ends = ends_in_tiles(points, every, whole, workers, scheduler)
     outcomes, labels, notices = sorted_outcomes(
-        scenario, engine, ends, bounds[1] - bounds[0], count
+        scenario, engine, ends, bounds[1] - bounds[0], count, whole
     )
     return Attractors(
         attractors=outcomes,
         current=None if labels[-1] == UNSORTED else int(labels[-1]),
         starts=count,
-        box=dict(zip(scenario.groups, bounds.T.tolist(), strict=True)),
+        box=dict(zip(scenario.groups, start_box(scenario, box).T.tolist(), strict=True)),
+        network=whole,
         notices=notices,
         scenario=scenario,
     )
 
 
-def _disagreement(starts: Floats, points: Points) -> Columns:
+def _disagreement(starts: Floats, scale: Floats, whole: bool, points: Points) -> Columns:
     count = starts.shape[-1]
-    batch = (
-        points.batch()
-        .take(np.repeat(np.arange(points.count), count))
-        .starting_at(np.tile(starts, points.count))
-    )
+    batch = _batch(points, whole).take(np.repeat(np.arange(points.count), count))
+    batch = batch.starting_at(np.tile(starts, points.count) * batch.capacity)
+    if whole:
+        reached = attracted(points.engine, batch, points.scenario.run.transient)
+        transverse = error = np.full(batch.points, np.nan)
+    else:
+        columns, reached = measured(points, batch)
+        transverse, error = columns["transverse"], columns["transverse_error"]
+    status = reached.orbit.status.reshape(-1, count)
+    alive = status == "ok"
+    transverse = np.where(alive, transverse.reshape(-1, count), np.nan)
+    side = verdict_of(transverse, error.reshape(-1, count))
+    describe = without_order(points.scenario) if whole else as_it_is
     found = {
-        name: column.reshape(points.count, count)
-        for name, column in measured(points, batch)[0].items()
+        "attractors": attractor_counts(points.engine, batch, reached, scale, describe, count),
+        "extinct_share": (status == "extinct").mean(axis=1),
+        "status": np.where(alive.any(axis=1), "ok", status[:, 0]),
     }
-    alive = found["status"] == "ok"
-    transverse = np.where(alive, found["transverse"], np.nan)
-    side = verdict_of(transverse, found["transverse_error"])
+    if whole:
+        return found
     return {
         "disagree": (side < 0).any(axis=1) & (side > 0).any(axis=1),
         "stable_share": (side < 0).mean(axis=1),
         "transverse_lowest": np.fmin.reduce(transverse, axis=1),
         "transverse_highest": np.fmax.reduce(transverse, axis=1),
-        "status": np.where(alive.any(axis=1), "ok", found["status"][:, 0]),
-    }
+    } | found
 
 
-def plan(scenario: Scenario, starts: int = 8, box: Any = None) -> Plan:
-    one = lyapunov_plan(scenario)
+def _evaluate(starts: int, whole: bool, bounds: Floats, points: Points) -> Columns:
+    own = bounds[..., wiring_of(points.scenario).group_of] if whole else bounds
+    scale = np.broadcast_to(np.ptp(own, axis=0).max(axis=1, keepdims=True), own.shape[1:])
+    return _disagreement(random_starts(own, starts, points.scenario.run.seed), scale, whole, points)
+
+
+def plan(scenario: Scenario, starts: int = 8, box: Any = None, network: bool | None = None) -> Plan:
+    whole = covers_network(scenario, network)
+    one = _one_start(scenario, whole)
     limits.check(numbers=starts * one.numbers)
-    drawn = random_starts(start_box(scenario, box), starts, scenario.run.seed)
-    evaluate = partial(_disagreement, drawn)
+    evaluate = partial(_evaluate, starts, whole, start_box(scenario, box))
     return Plan(starts * one.work, starts * one.numbers, evaluate=evaluate, modes=one.modes)

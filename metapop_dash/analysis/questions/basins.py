@@ -1,22 +1,57 @@
 """Which attractor each start reaches."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ... import limits
+from ...arrays import Bools
+from ...engine.assembly import make_batch
+from ...engine.supervision import supervisor
 from ...errors import InputError
 from ...language import tr
+from ...model.paths import site_start
+from ...model.wiring import wiring_of
 from ...progress import Progress
 from ...scenarios.scenario import Scenario
 from ..machinery import cost
 from ..machinery.admission import question
-from ..machinery.grid import AxisSpec, Plan, grid_size, make_axes
+from ..machinery.grid import (
+    Axis,
+    AxisSpec,
+    Points,
+    grid_shape,
+    grid_size,
+    make_axis,
+)
 from ..machinery.results import dataset
-from ..machinery.tiling import over_grid
-from ..methods.starts import start_box
-from .attractors import orbit_ends, sorted_outcomes
+from ..methods.starts import in_capacities
+from ..methods.symmetry import covers_network
+from .attractors import ends_in_tiles, site_box, sorted_outcomes
+
+
+def _axis(scenario: Scenario, spec: AxisSpec, name: str, whole: bool) -> tuple[Axis, Bools]:
+    """The axis, and which densities [component, site] it sets."""
+    group_of, names = wiring_of(scenario).group_of, list(scenario.groups)
+    owners = group_of if whole else np.arange(len(names))
+    cells = np.zeros((len(scenario.components), len(owners)), bool)
+    named = (
+        site_start(scenario, str(spec[0]))
+        if isinstance(spec, tuple | list) and len(spec) == 2
+        else None
+    )
+    axis = make_axis(
+        scenario, (f"{names[group_of[named[0]]]}.start{named[1]}", spec[1]) if named else spec, name
+    )
+    if axis.targets[0].keys[2:] != ("start",):
+        raise InputError(
+            tr("A basin map runs over starting densities, such as f.start or site.1.start."), name
+        )
+    for keys, component in axis.cells:
+        cells[component, named[0] if named else owners == names.index(keys[1])] = True
+    return replace(axis, path=spec[0]), cells
 
 
 @question()
@@ -25,6 +60,7 @@ def basins(
     x: AxisSpec,
     y: AxisSpec | None = None,
     *,
+    network: bool | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     engine: str = "numba",
@@ -34,8 +70,11 @@ def basins(
 
     Args:
         scenario: The system. Its noise is left out.
-        x: A start's path and its values, such as ("f.start", [0.5, 1.0]).
+        x: A start's path and its values, such as ("f.start", [0.5, 1.0]). One site's is
+            "site.3.start", by its number or label.
         y: A second one.
+        network: Run the whole network. That is the default for a site's start, and where the groups
+            cannot synchronize.
         workers: Threads to use; all cores by default. It changes no number.
         scheduler: The address of a Dask scheduler to run on.
         engine: "numba" (compiled), or "numpy" (the slow, plain definition).
@@ -43,7 +82,7 @@ def basins(
 
     Returns:
         A Dataset with `attractor[y, x]`: an index into `share`, `period`, `transverse`, `parallel`,
-        `regime` and `status`, or −1 for a start that could not be sorted.
+        `regime`, `clusters` and `status`, or −1 for a start that could not be sorted.
 
     Example:
         >>> starts = np.linspace(0.1, 2, 8)
@@ -51,19 +90,38 @@ def basins(
         >>> found["attractor"].shape, sorted(found["period"].values.tolist())
         ((8, 8), [2, 4])
     """
-    axes = make_axes(scenario, x, y)
-    for name, axis in axes.items():
-        if axis.targets[0].keys[2:] != ("start",):
-            raise InputError(tr("A basin map runs over starting densities, such as f.start."), name)
-    size = cost.densities(scenario, False)
-    limits.check(numbers=4 * size * grid_size(axes))
-    work = cost.generations(scenario) * cost.step_work(scenario, False)
-    plan = Plan(work, 10 * size, evaluate=orbit_ends)
-    found = over_grid(scenario, axes, plan, engine, workers, scheduler)
-    shape, bounds = found["period"].shape, start_box(scenario)
-    ends = {name: column.reshape(-1, *column.shape[len(shape) :]) for name, column in found.items()}
+    given = {"x": x} if y is None else {"y": y, "x": x}
+    by_site = any(
+        isinstance(spec, tuple | list) and spec and site_start(scenario, str(spec[0]))
+        for spec in given.values()
+    )
+    whole, points = by_site or covers_network(scenario, network), Points(scenario, engine, {})
+    found = {name: _axis(scenario, spec, name, whole) for name, spec in given.items()}
+    axes = {name: axis for name, (axis, _) in found.items()}
+    if y is not None and (found["x"][1] & found["y"][1]).any():
+        raise InputError(tr("Both axes set the same number. Choose two different parameters."), "y")
+    shape, count = grid_shape(axes), grid_size(axes)
+    work = count * cost.generations(scenario) * cost.step_work(scenario, whole)
+    limits.check(
+        points=count,
+        work=work,
+        numbers=(4 * count + 4000 * whole) * cost.densities(scenario, whole),
+    )
+    supervisor().announced(work)
+    own = in_capacities(points.batch(whole))
+    # A group's sites keep their differences, or they could never part.
+    spread = own - in_capacities(make_batch(scenario, whole, perturbed=False))
+    starts = np.repeat(own, count, axis=-1)
+    for (axis, cells), values in zip(
+        found.values(), np.meshgrid(*(a.values for a in axes.values()), indexing="ij"), strict=True
+    ):
+        starts[cells] = values.ravel() + (0 if site_start(scenario, axis.path) else spread[cells])
+    ends, bounds = (
+        ends_in_tiles(points, starts, whole, workers, scheduler),
+        site_box(scenario, None, whole),
+    )
     outcomes, labels, notices = sorted_outcomes(
-        scenario, engine, ends, bounds[1] - bounds[0], len(ends["period"])
+        scenario, engine, ends, bounds[1] - bounds[0], count, whole
     )
     variables: dict[str, Any] = {
         "attractor": (tuple(axes), labels.reshape(shape)),
@@ -71,7 +129,7 @@ def basins(
         "status": ("outcome", [each.status for each in outcomes]),
         "regime": ("outcome", [each.regime or "" for each in outcomes]),
     }
-    for name in ("share", "transverse", "parallel"):
+    for name in ("share", "transverse", "parallel", "clusters"):
         variables[name] = ("outcome", np.array([getattr(each, name) for each in outcomes], float))
     coords = {name: axis.coordinate(name) for name, axis in axes.items()}
     return dataset(
@@ -80,5 +138,6 @@ def basins(
         variables,
         coords,
         notices,
+        network=int(whole),
         **{name: axis.path for name, axis in axes.items()},
     )

@@ -55,7 +55,7 @@ class _Diagram:
         engine, run, batch = points.engine, points.scenario.run, batch.without_locking()
         reached = attracted(engine, batch, run.transient)
         orbit, restarted = reached.orbit, reached.restarted
-        record = reached.recorded(engine, batch, self.keep).transpose(3, 0, 2, 1)
+        record = reached.generations(engine, batch, self.keep).transpose(3, 0, 2, 1)
         density = np.full((batch.points, self.keep, self.sites, len(orbit.state)), np.nan)
         density[:, :, : record.shape[2]] = np.where(np.isfinite(record), record, np.nan)
         status = np.where(np.isfinite(record[:, -1]).all(axis=(1, 2)), orbit.status, "diverged")
@@ -73,7 +73,7 @@ class _Diagram:
             # Each site keeps its own perturbation.
             offset = batch.start - points.unperturbed_start(self.whole)
             batches = [
-                batch.starting_at(offset + own[:, batch.layout.group_of, None])
+                batch.starting_at(offset + own[:, batch.layout.group_of, None] * batch.capacity)
                 for own in np.moveaxis(self.starts, -1, 0)
             ]
         return _stacked([self.branch(points, each) for each in batches])
@@ -104,7 +104,10 @@ def _continued(
                 nudged(np.where(np.abs(last) < 1e-12 * batch.start, 1e-12 * batch.start, last))
             )
         rows[index] = row = diagram.branch(points, batch)
-        ended = row["density"][0, -1, : batch.start.shape[1]].T[..., None]
+        # At the end of a year, where the next value can take over.
+        ended = row["density"][
+            0, diagram.keep // scenario.year * scenario.year - 1, : batch.start.shape[1]
+        ].T[..., None]
         last = ended if row["status"][0] == "ok" else None
         supervisor().progress(len(rows) / len(order))
     return {name: np.concatenate([rows[i][name] for i in range(len(order))]) for name in row}
@@ -201,7 +204,10 @@ def bifurcation(
     )
     coords = {
         "x": axes["x"].coordinate("x"),
-        "time": np.tile(scenario.run.transient + np.arange(1, keep + 1), count),
+        "time": np.tile(
+            -(-scenario.run.transient // scenario.year) * scenario.year + np.arange(1, keep + 1),
+            count,
+        ),
         "branch": names,
         "branch_of": ("time", np.repeat(np.arange(count), keep)),
         **site_coordinates(wiring_of(largest), scenario.groups, scenario.components, network),

@@ -17,7 +17,12 @@ from ..machinery.results import dataset
 @lru_cache(maxsize=8)
 def _clusters(wiring: Wiring) -> list[list[int]]:
     matrices = list({links: None for stage in wiring.stages for links in stage.links})
-    return coarsest_clusters(matrices, wiring.group_of)
+    alike = (
+        wiring.group_of
+        if wiring.kinds is None
+        else wiring.kinds * len(wiring.sizes) + wiring.group_of
+    )
+    return coarsest_clusters(matrices, alike)
 
 
 def clusters(scenario: Scenario) -> list[list[int]]:

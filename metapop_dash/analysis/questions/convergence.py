@@ -5,7 +5,14 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from ...engine.growth import STRETCHES, alignment_steps, mean_and_error, stretch_lengths, stretches
+from ...engine.growth import (
+    STRETCHES,
+    alignment_steps,
+    in_years,
+    mean_and_error,
+    stretch_lengths,
+    stretches,
+)
 from ...engine.restarts import attracted
 from ...progress import Progress
 from ...scenarios.scenario import Scenario
@@ -49,9 +56,10 @@ def convergence(
     found = lyapunov(scenario, engine=engine)
     points, run = Points(scenario, engine, {}), scenario.run
     batch = points.batch()
+    run, year = in_years(run, batch), scenario.year
     tangents, lengths = tangents_for(scenario, batch), stretch_lengths(run.steps, _CHECKPOINTS)
     alignment = alignment_steps(tangents, len(batch.start), run)
-    reached = attracted(points.engine, batch, run.transient - alignment)
+    reached = attracted(points.engine, batch, (run.transient - alignment) * year)
     orbit, batch = reached.orbit, reached.onward(batch)
     by_tangent = [
         [
@@ -62,7 +70,8 @@ def convergence(
         ]
         for tangent in tangents
     ]
-    totals, steps = np.concatenate(by_tangent, axis=1), np.cumsum(lengths)
+    totals, lengths = np.concatenate(by_tangent, axis=1), lengths * year
+    steps = np.cumsum(lengths)
     estimates = []
     for count in range(1, len(lengths) + 1):
         firsts = np.cumsum([0, *stretch_lengths(count)[:-1]])

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from ... import limits
-from ...engine.orbits import recorded
+from ...engine.orbits import generations
 from ...engine.restarts import attracted
 from ...model.wiring import wiring_of
 from ...progress import Progress
@@ -56,7 +56,7 @@ def departure(
     path = np.concatenate(
         [
             start[None],
-            recorded(points.engine, reached.onward(points.batch(whole=True)), start, steps),
+            generations(points.engine, reached.onward(points.batch(whole=True)), start, steps),
         ]
     )
     distance = distance_from_clusters(path[..., 0].transpose(0, 2, 1), group_of)

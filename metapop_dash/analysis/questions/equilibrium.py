@@ -1,16 +1,20 @@
 """The equilibrium of the synchronous model, and its stability mode by mode."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from ...arrays import Complexes, Floats
 from ...engine.batch import Batch, synchrony
 from ...engine.cycles import cycle_eigenvalues
-from ...engine.reference import evaluate
+from ...engine.reference import Generation, evaluate
+from ...engine.restarts import attracted
 from ...engine.tangent import coupled_tangent, mode_tangent, own_tangent
 from ...errors import NoClustersError
 from ...language import tr
+from ...model import equations
 from ...model.networks import TwoScale
 from ...model.wiring import wiring_of
 from ...progress import Progress
@@ -21,7 +25,8 @@ from ..machinery.grid import Columns, Plan, Points
 from ..machinery.results import Result, number
 from ..methods.age_structure import age_structure, widest_gap
 from ..methods.fixed_points import EMPTY, FAILED, find_fixed_points
-from ..methods.starts import ByGroup, by_group
+from ..methods.starts import ByGroup, by_group, by_site
+from ..methods.symmetry import covers_network
 
 _ROUNDING = 1e-12
 
@@ -43,6 +48,9 @@ class ModeGrowth:
 
 @dataclass(frozen=True, kw_only=True)
 class Equilibrium(Result):
+    """Over the whole network there is one `radius`, and the state is `by_site`, as [site][component]."""
+
+    dimensions: ClassVar[Mapping[str, str]] = {"by_site": "site"}
     status: str
     state: ByGroup | None = None
     parallel_radius: float | None = None
@@ -58,6 +66,18 @@ class Equilibrium(Result):
     R0: float | None = None
     H: float | None = None
     theorem: int | None = None
+    network: bool | None = None
+    radius: float | None = None
+    by_site: list[list[float]] | None = None
+
+
+def _per_generation(values: Complexes, scale: Floats, year: int) -> Complexes:
+    """A year's multipliers keep their angles, and take the root of their size."""
+    if year == 1:
+        return np.asarray(values * np.exp(scale)[..., None])
+    return np.asarray(
+        np.sign(values) * np.abs(values) ** (1 / year) * np.exp(scale / year)[..., None]
+    )
 
 
 def _block_eigenvalues(points: Points, batch: Batch, state: Floats) -> list[Complexes]:
@@ -73,7 +93,9 @@ def _block_eigenvalues(points: Points, batch: Batch, state: Floats) -> list[Comp
         by_block: dict[int, Complexes] = {}
         once = np.ones(batch.points, np.int64)
         for blocks, values, scale in cycle_eigenvalues(points.engine, batch, tangent, state, once):
-            by_block |= zip(blocks.tolist(), values * np.exp(scale)[..., None], strict=True)
+            by_block |= zip(
+                blocks.tolist(), _per_generation(values, scale, layout.year), strict=True
+            )
         found += [by_block[block] for block in range(tangent.blocks)]
     if modes is None:
         # Removing the group means leaves one zero for each synchronous direction.
@@ -106,8 +128,83 @@ def _evaluate(points: Points) -> Columns:
     return _solved(points)[0]
 
 
-def plan(scenario: Scenario) -> Plan:
+@np.errstate(all="ignore")
+def _solved_whole(points: Points) -> tuple[Columns, Floats, Complexes]:
+    """The rest that the network reaches, if any: from near-equal starts Newton finds only the even one."""
+    batch = points.batch(whole=True)
+    orbit = attracted(points.engine, batch.without_locking(), points.scenario.run.transient).orbit
+    rests = (orbit.period == 1) & ~orbit.extinct
+    typed = any(group.local.map == "custom" for group in points.scenario.groups.values())
+    state, grade = find_fixed_points(
+        points.engine, batch.starting_at(np.where(rests, orbit.state, batch.start)), typed
+    )
+    once = np.ones(batch.points, np.int64)
+    ((_, values, scale),) = cycle_eigenvalues(
+        points.engine, batch, own_tangent(batch.layout), state, once
+    )
+    values = _per_generation(values, scale, batch.layout.year)[0]
+    radius = np.where(grade == FAILED, np.nan, np.abs(values[:, 0]))
+    columns = {
+        "radius": radius,
+        "stable": radius < 1 - _ROUNDING,
+        "oscillating": np.abs(values[:, 0] - radius) > 1e-7,
+        "total": np.where(grade == FAILED, np.nan, state.sum(axis=(0, 1))),
+        "status": np.where(grade == FAILED, "failed", np.where(grade == EMPTY, "empty", "ok")),
+    }
+    return columns, state, values
+
+
+def _evaluate_whole(points: Points) -> Columns:
+    return _solved_whole(points)[0]
+
+
+def _of_network(points: Points) -> Equilibrium:
+    columns, state, values = _solved_whole(points)
+    scenario, status, radius = (
+        points.scenario,
+        str(columns["status"][0]),
+        number(columns["radius"][0]),
+    )
+    notices = wiring_of(scenario).notices() + _notices(status, radius is None)
+    if status == "failed":
+        return Equilibrium(
+            status=status, modes=[], network=True, notices=notices, scenario=scenario
+        )
+    return Equilibrium(
+        status=status,
+        stable=None if radius is None else bool(columns["stable"][0]),
+        approach="oscillating" if columns["oscillating"][0] else "monotone",
+        modes=[
+            ModeGrowth("network", None, None, 1, values[0].tolist(), float(columns["radius"][0]))
+        ],
+        network=True,
+        radius=radius,
+        by_site=by_site(state[..., 0]),
+        notices=notices,
+        scenario=scenario,
+    )
+
+
+def _notices(status: str, unsure: bool) -> list[str]:
+    if status == "failed":
+        return [tr("The search found no equilibrium from this start. Try another start.")]
+    notices = []
+    if status == "empty":
+        notices.append(tr("Only the empty equilibrium was found. The numbers describe it."))
+    if unsure:
+        notices.append(
+            tr("An eigenvalue here is not finite, or too sensitive to rounding to be reported.")
+        )
+    return notices
+
+
+def plan(scenario: Scenario, network: bool | None = None) -> Plan:
     width, across = cost.densities(scenario, False), cost.densities(scenario, True)
+    if covers_network(scenario, network):
+        work = 2 * across**3 + (scenario.run.transient + 20 * across) * cost.step_work(
+            scenario, True
+        )
+        return Plan(work, 8 * across**2, evaluate=_evaluate_whole)
     try:
         modes = synchrony(scenario).modes
     except NoClustersError:
@@ -121,16 +218,24 @@ def plan(scenario: Scenario) -> Plan:
 
 
 @np.errstate(all="ignore")
-def _slopes(scenario: Scenario, state: Floats) -> tuple[Floats, Floats]:
-    """The diagonal of Df, and φ′ after growth, each as [component, group]."""
-    growth, leaving = np.empty(state.shape), np.empty(state.shape)
-    for g, group in enumerate(scenario.groups.values()):
-        formula, law = group.local.formula, group.migration
-        symbols = dict(zip(formula.variables, state[:, g], strict=True)) | group.local.symbols
-        growth[:, g] = evaluate(formula.jacobian[:: len(state) + 1], symbols)
-        for q, y in enumerate(evaluate(formula.values, symbols)):
-            (leaving[q, g],) = evaluate(law.formula.jacobian, {"y": y, **law.symbols(q)})
-    return growth, leaving
+def _slopes(scenario: Scenario, batch: Batch, state: Floats) -> tuple[Floats, Floats]:
+    """The diagonals of Df, and of Dφ after growth, each as [component, site]."""
+    generation = Generation(batch)
+    grown = generation.growth(state[..., None], True)[..., 0]
+    components, leaving = len(state), np.empty(state.shape)
+    if not batch.layout.stages:
+        (group,) = scenario.groups.values()
+        symbols = {
+            equations.density(q).name: y
+            for q, y in enumerate(grown[:components] / batch.capacity[0])
+        }
+        for q in range(components):
+            slope = equations.outflow(group, q, components).jacobian[q]
+            (leaving[q],) = evaluate([slope], symbols | group.migration.symbols(q))
+    else:
+        for q, own in enumerate(generation.linearized(state[..., None])[2][-1]):
+            leaving[q] = own[q if len(own) > 1 else 0, :, 0]
+    return grown[components :: components + 1], leaving
 
 
 def _mode_list(scenario: Scenario, blocks: list[Complexes]) -> list[ModeGrowth]:
@@ -154,7 +259,11 @@ def _mode_list(scenario: Scenario, blocks: list[Complexes]) -> list[ModeGrowth]:
 
 @question(plan)
 def equilibrium(
-    scenario: Scenario, *, engine: str = "numba", progress: Progress = False
+    scenario: Scenario,
+    *,
+    network: bool | None = None,
+    engine: str = "numba",
+    progress: Progress = False,
 ) -> Equilibrium:
     """A fixed point of the synchronous model, and the eigenvalues of each mode around it.
 
@@ -163,36 +272,40 @@ def equilibrium(
 
     Args:
         scenario: The system. Its noise is left out.
+        network: Of the whole network: the one at which it comes to rest, or else the one that
+            Newton's method finds. That is the default where the groups cannot synchronize.
         engine: "numba" (compiled), or "numpy" (the slow, plain definition).
         progress: True shows a bar; a function receives the share done.
 
     Returns:
         A result with `state` by group, `parallel_radius`, `transverse_radius`, `turing`, `stable`,
         `dominant`, `approach` and `modes`; for age classes also `R0`, `H` and `theorem`. `status`
-        is "ok", "empty" where only the empty state was found, or "failed".
+        is "ok", "empty" where only the empty state was found, or "failed". Over the whole network
+        it has `by_site`, `radius` and `stable`.
 
     Example:
         >>> found = mp.equilibrium(mp.load("turing"))
         >>> round(found.parallel_radius, 3), round(found.transverse_radius, 3), found.turing
         (0.8, 1.2, True)
     """
+    if covers_network(scenario, network):
+        return _of_network(Points(scenario, engine, {}))
     columns, blocks = _solved(Points(scenario, engine, {}))
-    status, notices = str(columns["status"][0]), wiring_of(scenario).notices()
+    status, unsure = (
+        str(columns["status"][0]),
+        bool(np.isnan([block[0, 0] for block in blocks]).any()),
+    )
+    notices = wiring_of(scenario).notices() + _notices(status, unsure)
     if status == "failed":
-        notices.append(tr("The search found no equilibrium from this start. Try another start."))
-        return Equilibrium(status=status, modes=[], notices=notices, scenario=scenario)
-    if status == "empty":
-        notices.append(tr("Only the empty equilibrium was found. The numbers describe it."))
-    if unsure := bool(np.isnan([block[0, 0] for block in blocks]).any()):
-        notices.append(
-            tr("An eigenvalue here is not finite, or too sensitive to rounding to be reported.")
+        return Equilibrium(
+            status=status, modes=[], network=False, notices=notices, scenario=scenario
         )
     state = columns["state"][0].T
     parallel = float(columns["parallel_radius"][0])
     transverse = number(columns["transverse_radius"][0])
-    growth, leaving = _slopes(scenario, state)
+    growth, leaving = _slopes(scenario, Points(scenario, engine, {}).batch().in_season(0), state)
     ages = age_structure(scenario, leaving[:, 0].tolist() if status == "ok" else None)
-    one_stage = not isinstance(scenario.network, TwoScale)
+    one_stage = not isinstance(scenario.network, TwoScale) and scenario.year == 1
     return Equilibrium(
         status=status,
         state=by_group(scenario, state),
@@ -203,12 +316,14 @@ def equilibrium(
         dominant="transverse" if (transverse or 0) > parallel + _ROUNDING else "parallel",
         approach="oscillating" if columns["oscillating"][0] else "monotone",
         modes=_mode_list(scenario, blocks),
-        growth_slope=by_group(scenario, growth) if len(state) == 1 else None,
+        growth_slope=by_group(scenario, growth) if len(state) == scenario.year == 1 else None,
         migration_slope=by_group(scenario, leaving) if one_stage else None,
         B=widest_gap(scenario),
         R0=ages.R0,
         H=ages.H,
         theorem=ages.theorem,
+        network=False,
+        radius=None if unsure else max(parallel, transverse or 0),
         notices=notices,
         scenario=scenario,
     )

@@ -1,23 +1,27 @@
 """The risk that noise and a threshold empty every site."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
+from operator import add, itemgetter
+from typing import ClassVar
 
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...engine.noise import generator, noisy_run
+from ...engine.noise import Levels, Stream, noisy_run
 from ...engine.tiles import run_tiles
 from ...errors import InputError
 from ...language import tr
-from ...model.system import Noise
+from ...model.variation import present
 from ...model.wiring import wiring_of
 from ...progress import Progress
 from ...scenarios.scenario import Scenario
 from ..machinery import cost
 from ..machinery.admission import question
 from ..machinery.grid import Columns, Plan, Points
-from ..machinery.results import Result
+from ..machinery.results import Result, number
 from ..methods.scales import scale_notices
 
 _Z = 1.959963984540054
@@ -27,14 +31,43 @@ _NOISE_WORK = 5
 
 @dataclass(frozen=True, kw_only=True)
 class Extinction(Result):
-    """`survival[t]` is the share of runs alive after t generations."""
+    """`survival[t]` is the share of runs not yet lost after t generations."""
 
+    dimensions: ClassVar[Mapping[str, str]] = {"survival": "time", "by_site": "site"}
     probability: float
     interval: tuple[float, float]
     by_component: list[float]
     horizon: int
     runs: int
     survival: list[float]
+    below: float | None
+    minimum: float | None
+    minimum_error: float | None
+    by_site: list[float]
+
+
+@dataclass(frozen=True)
+class _Tally:
+    """Of some runs: how many were lost by each time, ended without each component or site, or
+    diverged; and the sums of their lowest totals and of those squared.
+    """
+
+    lost: Ints
+    without_component: Ints
+    without_site: Ints
+    diverged: int
+    lowest: float
+    lowest_squared: float
+
+    def __add__(self, other: "_Tally") -> "_Tally":
+        return _Tally(
+            *(a + b for a, b in zip(vars(self).values(), vars(other).values(), strict=True))
+        )
+
+    def minimum(self, runs: int) -> tuple[float, float]:
+        mean = self.lowest / runs
+        scatter = max(0.0, self.lowest_squared / runs - mean * mean)
+        return mean, math.sqrt(scatter / (runs - 1)) if runs > 1 else math.nan
 
 
 def wilson_interval(share: Floats, runs: int) -> tuple[Floats, Floats]:
@@ -47,79 +80,92 @@ def wilson_interval(share: Floats, runs: int) -> tuple[Floats, Floats]:
 
 def _blocks(scenario: Scenario, runs: int) -> list[tuple[int, int]]:
     """Each block of runs has its own random stream, whichever worker takes it."""
-    size = int(np.clip(100_000 // cost.densities(scenario, True), 1, 512))
+    # Whole individuals are drawn a generation at a time, which pays only in large blocks.
+    most = max(512, -(-runs // 4)) if scenario.noise.demographic else 512
+    size = int(np.clip(100_000 // cost.densities(scenario, True), 1, most))
     return [
         (stream + 1, min(size, runs - first)) for stream, first in enumerate(range(0, runs, size))
     ]
 
 
-def _run_block(
-    points: Points, noise: Noise, horizon: int, stream: int, runs: int
-) -> tuple[Ints, Ints, int]:
-    """Runs extinct by each time, runs without each component at the end, and runs that diverged.
-
-    A run that diverges ends at its last finite state.
-    """
-    run, random = points.scenario.run, generator(points.scenario.run.seed, stream)
+@np.errstate(all="ignore")
+def _run_block(points: Points, horizon: int, below: float, stream_number: int, runs: int) -> _Tally:
+    """A run that diverges ends at its last finite state."""
+    scenario, stream = points.scenario, Stream(points.scenario.run.seed, stream_number, runs)
     batch = points.batch(whole=True).copies(runs)
-    state = points.unperturbed_start(True) + run.perturbation * random.random(batch.start.shape)
-    gone, diverged = ~state.any(axis=(0, 1)), np.zeros(runs, bool)
-    extinct, time = np.full(horizon + 1, runs), 1
-    extinct[0] = gone.sum()
-    for record in noisy_run(points.engine, batch, state, noise, random, horizon):
-        empty = np.logical_or.accumulate(~record.any(axis=(1, 2))) | gone
-        extinct[time : time + len(record)] = empty.sum(axis=1)
-        finite = np.logical_and.accumulate(np.isfinite(record).all(axis=(1, 2))) & ~diverged
-        alive = np.flatnonzero(finite[0])
-        state[..., alive] = np.moveaxis(record[finite.sum(axis=0)[alive] - 1, :, :, alive], 0, -1)
-        gone, diverged, time = empty[-1], ~finite[-1], time + len(record)
-        if gone.all():
+    spread = scenario.run.perturbation * stream.weather.random(batch.start.shape)
+    state = points.unperturbed_start(True) + spread * batch.capacity * present(scenario)[:, None]
+    empty, diverged, lowest = ~state.any(axis=(0, 1)), np.zeros(runs, bool), state.sum(axis=(0, 1))
+    lost, time = np.full(horizon + 1, runs), 1
+    lost[0] = (empty | (below > 0) & (lowest < below)).sum()
+    for record in noisy_run(
+        points.engine, batch, state, Levels.of(scenario), [stream], range(horizon)
+    ):
+        totals = record.sum(axis=(1, 2))
+        finite = np.logical_and.accumulate(np.isfinite(totals)) & ~diverged
+        emptied = np.logical_or.accumulate(~record.any(axis=(1, 2))) | empty
+        so_far = np.minimum(np.minimum.accumulate(np.where(finite, totals, np.inf)), lowest)
+        lost[time : time + len(record)] = (emptied | (below > 0) & (so_far < below)).sum(axis=1)
+        going = np.flatnonzero(finite[0])
+        state[..., going] = np.moveaxis(record[finite.sum(axis=0)[going] - 1, :, :, going], 0, -1)
+        empty, diverged, lowest, time = emptied[-1], ~finite[-1], so_far[-1], time + len(record)
+        if empty.all():
             break
-    return (
-        extinct,
-        (~state.any(axis=1) | gone).sum(axis=1),
+    return _Tally(
+        lost,
+        (~state.any(axis=1) | empty).sum(axis=1),
+        (~state.any(axis=0) | empty).sum(axis=1),
         int(diverged.sum()),
+        float(lowest.sum()),
+        float(np.square(lowest).sum()),
     )
 
 
-def _evaluate(horizon: int, runs: int, points: Points) -> Columns:
+def _evaluate(horizon: int, runs: int, below: float, points: Points) -> Columns:
     """Every point meets the same random numbers, so that a curve of risk is smooth."""
-    extinct, diverged = np.zeros(points.count), np.zeros(points.count, bool)
-    lost = np.zeros((points.count, len(points.scenario.components)))
-    for i in range(points.count):
-        swept = {cell: values[i : i + 1] for cell, values in points.swept.items()}
-        levels = {
-            keys[1]: float(value[0]) for (keys, _), value in swept.items() if keys[0] == "noise"
-        }
-        noise, one = (
-            points.scenario.noise.model_copy(update=levels),
-            Points(points.scenario, points.engine_name, swept),
+    tallies = [
+        reduce(
+            add,
+            (
+                _run_block(points.one(i), horizon, below, *block)
+                for block in _blocks(points.scenario, runs)
+            ),
         )
-        for block in _blocks(points.scenario, runs):
-            by_time, by_component, infinite = _run_block(one, noise, horizon, *block)
-            extinct[i] += by_time[-1]
-            lost[i] += by_component
-            diverged[i] |= infinite > 0
-    low, high = wilson_interval(extinct / runs, runs)
-    status = np.where(diverged, "diverged", "ok")
+        for i in range(points.count)
+    ]
+    risk = np.array([tally.lost[-1] for tally in tallies]) / runs
+    low, high = wilson_interval(risk, runs)
+    minimum, error = np.array([tally.minimum(runs) for tally in tallies]).T
     return {
-        "probability": extinct / runs,
+        "probability": risk,
         "interval_low": low,
         "interval_high": high,
-        "by_component": lost / runs,
-        "status": status,
+        "by_component": np.array([tally.without_component for tally in tallies]) / runs,
+        "minimum": minimum,
+        "minimum_error": error,
+        "status": np.array(["diverged" if tally.diverged else "ok" for tally in tallies], "U8"),
     }
 
 
-def plan(scenario: Scenario, horizon: int = 100, runs: int = 1000) -> Plan:
-    if scenario.noise.threshold == 0:
+def can_be_lost(scenario: Scenario) -> bool:
+    noise = scenario.noise
+    listed = {"noise.threshold", "noise.catastrophe"} & {*scenario.by_site, *scenario.seasons}
+    return bool(noise.threshold or noise.catastrophe or noise.demographic or listed)
+
+
+def plan(
+    scenario: Scenario, horizon: int = 100, runs: int = 1000, below: float | None = None
+) -> Plan:
+    if not below and not can_be_lost(scenario):
         raise InputError(
-            tr("Extinction needs a threshold above 0, below which a density becomes 0. Try 0.01."),
+            tr(
+                "Extinction needs a threshold above 0, below which a density becomes 0. Try 0.01. Whole individuals, catastrophes or a floor on the total serve too."
+            ),
             "noise.threshold",
         )
     work = _NOISE_WORK * horizon * runs * cost.step_work(scenario, True)
     held = horizon + cost.densities(scenario, True)
-    return Plan(work, held, evaluate=partial(_evaluate, horizon, runs), largest_tile=2)
+    return Plan(work, held, evaluate=partial(_evaluate, horizon, runs, below or 0), largest_tile=2)
 
 
 @question(plan)
@@ -128,6 +174,7 @@ def extinction(
     horizon: int = 100,
     runs: int = 1000,
     *,
+    below: float | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     engine: str = "numba",
@@ -138,17 +185,19 @@ def extinction(
     Each run has its own perturbed start, and there is no transient.
 
     Args:
-        scenario: The system, with a `noise.threshold` above 0.
+        scenario: The system. It needs a threshold, catastrophes or whole individuals, or `below`.
         horizon: Generations in each run.
         runs: Independent runs. Four times as many halve the interval.
+        below: Count a run as lost once the sum of all densities falls below this.
         workers: Threads to use; all cores by default. It changes no number.
         scheduler: The address of a Dask scheduler to run on.
         engine: "numba" (compiled), or "numpy" (the slow, plain definition).
         progress: True shows a bar; a function receives the share done.
 
     Returns:
-        A result with `probability`, its 95% `interval`, `by_component` (the share of runs that
-        have lost each component) and `survival` (the share alive after each generation).
+        A result with `probability`, its 95% `interval`, `survival` (the share not yet lost after
+        each generation), `minimum` (the expected lowest total, the start included) with
+        `minimum_error`, and `by_component` and `by_site` (the share of runs that end without each).
 
     Example:
         >>> risk = mp.extinction(mp.load("extinction"), horizon=10, runs=200)
@@ -157,25 +206,34 @@ def extinction(
     """
     points = Points(scenario, engine, {})
     tasks = [
-        partial(_run_block, points, scenario.noise, horizon, *block)
+        partial(_run_block, points, horizon, below or 0, *block)
         for block in _blocks(scenario, runs)
     ]
-    extinct, lost, diverged = np.zeros(horizon + 1), np.zeros(len(scenario.components)), 0
-    for _, (by_time, by_component, infinite) in run_tiles(tasks, workers, scheduler):
-        extinct, lost, diverged = extinct + by_time, lost + by_component, diverged + infinite
+    # In order, so that the sums do not depend on which worker finished first.
+    tally = reduce(
+        add, (each for _, each in sorted(run_tiles(tasks, workers, scheduler), key=itemgetter(0)))
+    )
     notices = wiring_of(scenario).notices() + scale_notices(scenario, whole=True, noisy=True)
-    if diverged:
+    if tally.diverged:
         notices.append(
-            tr("{count} run(s) left the finite numbers, and count as surviving.", count=diverged)
+            tr(
+                "{count} run(s) left the finite numbers, and count as surviving.",
+                count=tally.diverged,
+            )
         )
-    low, high = wilson_interval(extinct[-1] / runs, runs)
+    low, high = wilson_interval(tally.lost[-1] / runs, runs)
+    minimum, error = tally.minimum(runs)
     return Extinction(
-        probability=float(extinct[-1] / runs),
+        probability=float(tally.lost[-1] / runs),
         interval=(float(low), float(high)),
-        by_component=(lost / runs).tolist(),
+        by_component=(tally.without_component / runs).tolist(),
         horizon=horizon,
         runs=runs,
-        survival=(1 - extinct / runs).tolist(),
+        survival=(1 - tally.lost / runs).tolist(),
+        below=below,
+        minimum=minimum,
+        minimum_error=number(error),
+        by_site=(tally.without_site / runs).tolist(),
         notices=notices,
         scenario=scenario,
     )

@@ -6,12 +6,12 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...engine.batch import Batch, distinct_shares, synchrony
-from ...engine.orbits import recorded
 from ...engine.restarts import Outcome, measure
 from ...engine.tangent import Tangent, coupled_tangent, deciding_modes, mode_tangent, own_tangent
 from ...language import tr
 from ...model.networks.regular import Blocks, Half
 from ...model.synchrony import Mode
+from ...model.variation import variations
 from ...model.wiring import wiring_of
 from ...progress import Progress
 from ...scenarios.scenario import Scenario
@@ -43,9 +43,22 @@ class Lyapunov(Result):
     verdict: str | None
 
 
+def _one_fraction(scenario: Scenario) -> tuple[bool, ...]:
+    """For each group, whether the same share leaves at every density and in every season."""
+    seasonal = {
+        keys[1]
+        for (keys, _), own in variations(scenario).items()
+        if own.seasonal and keys[2:3] == ("migration",)
+    }
+    return tuple(
+        g.migration.law == "constant" and name not in seasonal
+        for name, g in scenario.groups.items()
+    )
+
+
 def _modes(scenario: Scenario) -> tuple[Mode, ...] | None:
     found = synchrony(scenario)
-    constant = tuple(group.migration.law == "constant" for group in scenario.groups.values())
+    constant = _one_fraction(scenario)
     return None if found.modes is None else deciding_modes(found, constant)
 
 
@@ -78,7 +91,7 @@ def measured(points: Points, batch: Batch) -> tuple[Columns, Outcome]:
     for name, among in (("transverse", blocks[1:]), ("parallel", blocks[:1])):
         columns[name], columns[f"{name}_error"] = largest_number(exponents, errors, among)
     columns |= {
-        "period": growth.orbit.period,
+        "period": growth.periods(batch),
         "status": growth.orbit.status,
         "restarted": growth.restarted,
     }
@@ -91,8 +104,7 @@ def _evaluate(points: Points) -> Columns:
 
 def plan(scenario: Scenario) -> Plan:
     """Networks with many modes are costed as if each site were one."""
-    constant = all(group.migration.law == "constant" for group in scenario.groups.values())
-    deciding = constant and len(scenario.components) == 1
+    deciding = all(_one_fraction(scenario)) and len(scenario.components) == 1
     few = isinstance(scenario.network, Blocks) or (deciding and isinstance(scenario.network, Half))
     across = cost.step_work(scenario, not few) * len(scenario.components)
     steps = cost.generations(scenario)
@@ -163,14 +175,14 @@ def lyapunov(scenario: Scenario, *, engine: str = "numba", progress: Progress = 
     notices = wiring_of(scenario).notices() + scale_notices(scenario) + orbit_notices(batch, growth)
     batch, state = growth.onward(batch), growth.orbit.state[..., :1]
     if any(group.migration.law == "custom" for group in scenario.groups.values()):
-        visited = recorded(points.engine, batch, state, 64)[..., 0]
-        notices += fraction_notices(scenario, list(np.moveaxis(visited, 2, 0)))
+        notices += fraction_notices(scenario, batch, state)
     if period or status != "ok":
         regime = {0: None, 1: "fixed_point"}.get(period, "periodic")
     else:
         leading = growth.exponents[0, 0, 0], growth.errors[0, 0, 0]
         named = regime_off_cycle(points.engine, batch, state, *leading, cost.generations(scenario))
         regime = None if named in (GROWING, UNKNOWN) else named
+        regime = "periodic" if regime == "fixed_point" and scenario.year > 1 else regime
         notices += regime_notices(named)
     transverse = number(columns["transverse"][0])
     side, *beside = verdict_of(columns["transverse"], columns["transverse_error"])

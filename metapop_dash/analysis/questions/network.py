@@ -60,7 +60,7 @@ def describe(data: dict[str, Any], notices: list[str]) -> NetworkReport:
         built: Network = parse_network(data, KINDS)
     sites = built.sites or 0
     limits.check(sites=sites, links=built.link_count((sites,)))
-    links = built.links((sites,))
+    links = built.build((sites,))
     outflow = links.outflow()
     notices = notices + loss_notices(outflow)
     if count := int((outflow > 1 + SUM_TOLERANCE).sum()):

@@ -1,21 +1,21 @@
 """The whole network through time."""
 
-from collections import deque
 from functools import lru_cache
 
 import numpy as np
 import xarray as xr
 
 from ...arrays import Floats, Ints
-from ...engine.batch import Batch, make_batch
+from ...engine.assembly import make_batch
+from ...engine.batch import Batch
 from ...engine.by_name import engine_named
 from ...engine.interface import Engine
-from ...engine.noise import generator, noisy_run
-from ...engine.orbits import nudged, recorded, run_for
+from ...engine.noise import Levels, Stream, noisy_run
+from ...engine.orbits import generations, nudged, run_for
 from ...engine.underflow import lost_to_underflow
 from ...language import decimal, tr
 from ...model.synchrony import can_synchronize
-from ...model.system import Noise, Run
+from ...model.system import Run
 from ...model.wiring import Wiring, wiring_of
 from ...progress import Progress
 from ...scenarios.scenario import Scenario
@@ -83,8 +83,12 @@ def _status(last: Floats) -> str:
     return "ok" if last.any() else "extinct"
 
 
-def _kept_run(engine: Engine, batch: Batch, run: Run) -> Floats:
-    return recorded(engine, batch, run_for(engine, batch, batch.start, run.transient), run.steps)
+def _kept_run(engine: Engine, batch: Batch, run: Run) -> tuple[Floats, Floats]:
+    """The measured generations, and the state at the end of their last year."""
+    years, rest = divmod(run.transient, batch.layout.year)
+    state = run_for(engine, batch, batch.start, years)
+    record = generations(engine, batch, state, batch.years(rest + run.steps) * batch.layout.year)
+    return record[rest : rest + run.steps], record[-1]
 
 
 @question(run_cost)
@@ -108,44 +112,43 @@ def simulate(
         >>> mp.simulate(mp.load("figure-4.14"))["density"].shape
         (1000, 40, 1)
     """
-    run, noise = scenario.run, scenario.noise
+    run, levels, wiring = scenario.run, Levels.of(scenario), wiring_of(scenario)
     runner, batch = engine_named(engine), make_batch(scenario, whole=True)
-    notices = wiring_of(scenario).notices() + scale_notices(scenario, whole=True, noisy=True)
-    if noise == Noise():
-        record = _kept_run(runner, batch, run)
-        if collapsed(runner, batch, record[-1]):
-            again = _kept_run(runner, batch.blurred(), run)
+    notices = wiring.notices() + scale_notices(scenario, whole=True, noisy=True)
+    if levels.quiet:
+        record, last = _kept_run(runner, batch, run)
+        if collapsed(runner, batch, last):
+            again, ended = _kept_run(runner, batch.blurred(), run)
             if np.abs(again - record).max() > _VISIBLE * np.abs(again).max():
-                record = again
+                record, last = again, ended
                 notices.append(blur_notice())
     else:
-        random = generator(run.seed, 0)
-        before = deque(
-            noisy_run(runner, batch, batch.start, noise, random, run.transient), maxlen=1
-        )
-        state = before[0][-1] if before else batch.start
-        record = np.concatenate(list(noisy_run(runner, batch, state, noise, random, run.steps)))
-    density, wiring = record[..., 0].transpose(0, 2, 1), wiring_of(scenario)
+        streams, state = [Stream(run.seed, 0)], batch.start
+        for passed in noisy_run(runner, batch, state, levels, streams, range(run.transient)):
+            state = passed[-1]
+        kept = range(run.transient, run.transient + run.steps)
+        record = np.concatenate(list(noisy_run(runner, batch, state, levels, streams, kept)))
+        last = record[-1]
+    density = record[..., 0].transpose(0, 2, 1)
     status = _status(density[-1])
-    if status == "extinct" and not noise.threshold and emptied_by_underflow(runner, batch):
+    if not levels.can_empty and (
+        emptied_by_underflow(runner, batch)
+        if status == "extinct"
+        else lost_to_underflow(runner, batch, last)[0]
+    ):
         status = "underflow"
-    notices += fraction_notices(
-        scenario, [density[-64:, wiring.group_of == g] for g in range(len(wiring.sizes))]
-    )
+    notices += fraction_notices(scenario, batch, last)
     if status == "diverged":
         notices.append(
             tr("The densities left the finite numbers. Try other parameters or another start.")
         )
     elif status == "extinct":
         notices.append(tr("The population is extinct."))
-    elif status == "underflow" or (
-        not noise.threshold and lost_to_underflow(runner, batch, record[-1])[0]
-    ):
-        status = "underflow"
+    elif status == "underflow":
         notices.append(underflow_notice())
-    elif not (noise.local or noise.shared):
+    elif not levels.random:
         with np.errstate(all="ignore"):
-            notices += _lock_notices(scenario, batch, record[-1], engine)
+            notices += _lock_notices(scenario, batch, last, engine)
     coords = _coordinates(
         wiring, tuple(scenario.groups), scenario.components, run.transient, run.steps
     )

@@ -1,7 +1,9 @@
 """Lyapunov exponents of the whole network."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 
@@ -30,6 +32,7 @@ _RESOLVED = 10
 class Spectrum(Result):
     """An exponent of −inf belongs to a direction that collapses entirely."""
 
+    dimensions: ClassVar[Mapping[str, str]] = {"exponents": "rank", "errors": "rank"}
     status: str
     exponents: list[float]
     errors: list[float]
@@ -89,7 +92,7 @@ def _measured(points: Points, batch: Batch, count: int) -> tuple[Columns, Outcom
         "exponents": np.pad(exponents, missing, constant_values=np.nan),
         "errors": np.pad(errors, missing, constant_values=np.nan),
         "dimension": _dimensions(points, batch, growth, exponents, errors),
-        "period": growth.orbit.period,
+        "period": growth.periods(batch),
         "status": growth.orbit.status,
         "restarted": growth.restarted,
     }, growth

@@ -55,14 +55,17 @@ def sweep(
         scenario: The system.
         x: A parameter path and its values, such as ("local.r", np.linspace(2, 4, 101)).
         y: A second one.
-        analysis: "lyapunov", "equilibrium", "spectrum", "attractors" or "extinction".
+        analysis: "lyapunov", "equilibrium", "spectrum", "attractors", "robustness", "persistence",
+            "summary" or "extinction".
         tile: Points in one task. It changes no number.
         workers: Threads to use; all cores by default. It changes no number.
         scheduler: The address of a Dask scheduler to run on.
         engine: "numba" (compiled), or "numpy" (the slow, plain definition).
         progress: True shows a bar; a function receives the share done.
         **options: For the analysis: `count` (spectrum; 1 by default), `starts` and `box`
-            (attractors), `horizon` and `runs` (extinction).
+            (attractors), `network` (attractors, equilibrium), `longest` and `quick` (robustness),
+            `invader` (persistence), `runs` and `component` (summary), `horizon`, `runs` and `below`
+            (extinction).
 
     Returns:
         A Dataset with each number as `[y, x]`, or `[x]`, and a `status` for each point. A point
@@ -86,7 +89,9 @@ def sweep(
     notices = wiring_of(scenario).notices() + point_notices(columns)
     if not declared.noisy and any(axis.of_noise for axis in axes.values()):
         notices.append(
-            tr("Noise has no effect on this analysis; only simulate and extinction use it.")
+            tr(
+                "Noise has no effect on this analysis; only simulate, summary and extinction use it."
+            )
         )
     details = {name: axis.path for name, axis in axes.items()}
     details |= {name: str(value) for name, value in options.items()}

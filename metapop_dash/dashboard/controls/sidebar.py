@@ -211,15 +211,19 @@ class _Builder:
         yield Field(
             "choice", f"law:{name}", tr("Migration"), migration.law, choices=laws, owner=name
         )
-        if migration.law != "constant":
-            yield Text(rf"\mu(y) = {latex(migration.written)}", "math")
+        names = list(group.local.texts)
+        for q in range(len(migration.texts) if migration.law != "constant" else 0):
+            left = r"\mu(y)" if len(migration.texts) == 1 else rf"\mu_{{{latex_name(names[q])}}}"
+            yield Text(f"{left} = {latex(migration.written(names, q))}", "math")
         if migration.law == "custom":
             yield Field(
                 "area",
                 f"fraction:{name}",
                 tr("Law and parameters"),
-                law_text(migration),
-                tr("The share that leaves at density y, then one parameter a line."),
+                law_text(migration, names),
+                tr(
+                    "The share that leaves at density y, then one parameter a line. A law may name any component, and each may have its own: mu(N) = …"
+                ),
                 owner=name,
             )
         if len(group.starts) > 1:

@@ -9,7 +9,7 @@ from typing import Any
 
 import xarray as xr
 
-from ...analysis.machinery.results import RESULT_FORMAT, Result
+from ...analysis.machinery.results import RESULT_FORMAT, Report
 from ...catalog.verify import Verification
 from ...errors import InputError
 from ...files.results import FIGURE_FORMATS, file_bytes
@@ -40,7 +40,7 @@ def file_stem(state: State) -> str:
 
 def _saveable(result: Any) -> Any:
     if not isinstance(result, Verification):
-        return result if isinstance(result, Result | xr.Dataset) else None
+        return result if isinstance(result, Report | xr.Dataset) else None
     rows = result.to_dict()["checks"]
     attrs = {"format": RESULT_FORMAT, "analysis": "verify", "version": __version__}
     return xr.Dataset(

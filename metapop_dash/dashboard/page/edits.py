@@ -144,7 +144,9 @@ _SCENARIO_EDITS: dict[str, Callable[[Edit], Scenario]] = {
     "map": lambda e: reshape.with_map(e.scenario, e.group, e.value),
     "law": lambda e: reshape.with_law(e.scenario, e.group, e.value),
     "equations": lambda e: reshape.with_local(e.scenario, e.group, read_local(str(e.value))),
-    "fraction": lambda e: reshape.with_migration(e.scenario, e.group, read_law(str(e.value))),
+    "fraction": lambda e: reshape.with_migration(
+        e.scenario, e.group, read_law(str(e.value), list(e.scenario.groups[e.group].local.texts))
+    ),
     "rates": lambda e: reshape.with_rates_apart(e.scenario, e.group, bool(e.value)),
     "classes": lambda e: reshape.with_classes(e.scenario, 1 if int(e.value) > 0 else -1),
     "members": lambda e: reshape.with_members(e.scenario, e.group, str(e.value)),

@@ -8,7 +8,7 @@ from typing import Any
 import xarray as xr
 
 from ...analysis.machinery.request import Request, digest
-from ...analysis.machinery.results import Result, notices_of
+from ...analysis.machinery.results import Report, notices_of
 from ...analysis.questions.attractors import attractors
 from ...analysis.questions.lyapunov import Lyapunov
 from ...engine import kernel_cache
@@ -178,7 +178,7 @@ class Turn:
             notices += [
                 notice
                 for r in own
-                if isinstance(r, Result | xr.Dataset)
+                if isinstance(r, Report | xr.Dataset)
                 for notice in notices_of(r)
             ]
         if not asking:

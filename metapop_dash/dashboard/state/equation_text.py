@@ -1,7 +1,7 @@
 """Typed equations as the lines of a text box: `x' = …` or `mu(y) = …`, and `r = 2.8`."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...errors import InputError
@@ -10,7 +10,7 @@ from ...model.dynamics import Local, Migration
 from ...model.parameter import read_number
 from ...model.parsing import NAME
 
-_LINE = re.compile(rf"\s*({NAME})\s*(['′’]|\(\s*y\s*\))?\s*=(.*)")
+_LINE = re.compile(rf"\s*({NAME})\s*(['′’]|\(\s*{NAME}\s*\))?\s*=(.*)")
 
 
 def _parameter_lines(values: Mapping[str, Any]) -> list[str]:
@@ -32,12 +32,11 @@ def local_text(local: Local) -> str:
     )
 
 
-def law_text(migration: Migration) -> str:
+def law_text(migration: Migration, components: Sequence[str]) -> str:
+    names = ["y"] if len(migration.texts) == 1 else components
+    laws = [f"mu({name}) = {text}" for name, text in zip(names, migration.texts, strict=True)]
     return "\n".join(
-        [
-            f"mu(y) = {migration.text}",
-            *_parameter_lines({s.parameter.name: s.value for s in migration.settings}),
-        ]
+        [*laws, *_parameter_lines({s.parameter.name: s.value for s in migration.settings})]
     )
 
 
@@ -48,7 +47,8 @@ def _read(text: str, example: str) -> tuple[dict[str, str], dict[str, Any]]:
         if not line.strip():
             continue
         parts = _LINE.fullmatch(line)
-        if not parts or parts[1] in (equations if parts[2] else parameters):
+        name = parts and ((parts[2] or "").strip("()'′’ ") or parts[1])
+        if not parts or name in (equations if parts[2] else parameters):
             raise InputError(
                 tr(
                     "Line {line}: write each equation once, as {example}, and each parameter once, as r = 2.5.",
@@ -57,7 +57,7 @@ def _read(text: str, example: str) -> tuple[dict[str, str], dict[str, Any]]:
                 )
             )
         if parts[2]:
-            equations[parts[1]] = parts[3].strip()
+            equations[str(name)] = parts[3].strip()
             continue
         try:
             values = [read_number(part) for part in parts[3].split(";")]
@@ -73,8 +73,21 @@ def read_local(text: str) -> dict[str, Any]:
     return {"map": "custom", "equations": equations, "parameters": parameters}
 
 
-def read_law(text: str) -> dict[str, Any]:
+def read_law(text: str, components: Sequence[str]) -> dict[str, Any]:
+    """One law for all, as mu(y), or one for each component, as mu(N)."""
     equations, parameters = _read(text, example := "mu(y) = m*y/(1+y)")
-    if len(equations) != 1:
-        raise InputError(tr("An equation is written as {example}.", example=example))
-    return {"law": "custom", "fraction": next(iter(equations.values())), "parameters": parameters}
+    fraction: Any = next(iter(equations.values()), None)
+    if equations.keys() == set(components) and len(components) > 1:
+        fraction = [equations[name] for name in components]
+    elif len(equations) != 1 or (
+        len(components) > 1 and next(iter(equations)) in set(components) - {"y"}
+    ):
+        each = ", ".join(f"mu({name})" for name in components)
+        raise InputError(
+            tr(
+                "Write one law, as {example}, or one for each of {each}.",
+                example=example,
+                each=each,
+            )
+        )
+    return {"law": "custom", "fraction": fraction, "parameters": parameters}

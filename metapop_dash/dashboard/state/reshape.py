@@ -170,7 +170,13 @@ def with_law(scenario: Scenario, name: str, law: object) -> Scenario:
     if law == "custom":
         values = {setting.parameter.name: setting.value for setting in present.settings}
         return with_migration(
-            scenario, name, {"law": law, "fraction": present.text, "parameters": values}
+            scenario,
+            name,
+            {
+                "law": law,
+                "fraction": present.texts[0] if len(present.texts) == 1 else present.texts,
+                "parameters": values,
+            },
         )
     declared = MIGRATION_LAWS[choice(law, MIGRATION_LAWS)].parameters
     return with_migration(scenario, name, {"law": law} | {p.name: p.initial for p in declared})

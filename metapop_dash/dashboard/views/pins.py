@@ -22,7 +22,7 @@ def _kinds(scenario: Scenario) -> list[list[str]]:
         [
             tr(MIGRATION_LAWS[g.migration.law].label)
             if g.migration.law != "custom"
-            else g.migration.text[:20]
+            else g.migration.texts[0][:20]
             for g in groups
         ],
         [

@@ -38,7 +38,8 @@ _MIXERS = _named(
 _MODEL = _named(
     Model,
     calls=_named(Calls, **dict.fromkeys(Calls._fields, _INTS)),
-    value_rows=types.Array(types.int64, 2, "C"),
+    value_rows=types.Array(types.int64, 3, "C"),
+    law_width=types.int64,
     mixers=_MIXERS,
 )
 _TANGENT = _named(TangentTables, source=_INTS, bounds=_INTS, mixers=_MIXERS)

@@ -41,15 +41,19 @@ def _run_phase(
 def step(
     model: Model, slopes: bool, x: Array, parameters: Array, room: Room, jacobian: Array
 ) -> None:
-    """With `slopes`, `jacobian` gets Df row by row and then φ′ for each mixer."""
+    """With `slopes`, `jacobian` gets Df row by row, and then each mixer's `law_width` slopes of φ."""
     components = x.shape[0]
     _run_phase(model.calls, 0, slopes, x, parameters, x, jacobian)
-    q = 0
-    for m in range(len(model.mixers.pools)):
-        slope = jacobian[components * components + m if slopes else 0]
-        _run_phase(model.calls, m + 1, slopes, x[q], parameters, room.flow, slope)
-        mix(model.mixers, m, x[q], room)
-        q = q + 1 if q + 1 < components else 0
+    first = 0
+    while first < len(model.mixers.pools):
+        # Every law sees the site before anyone has moved.
+        for q in range(components):
+            m, seen = first + q, x[q if model.law_width == 1 else 0]
+            slope = jacobian[components * components + m * model.law_width if slopes else 0]
+            _run_phase(model.calls, m + 1, slopes, seen, parameters, room.flow[q], slope)
+        for q in range(components):
+            mix(model.mixers, first + q, x[q], room.flow[q], room)
+        first += components
 
 
 @inlined
@@ -71,11 +75,13 @@ def load_block(
     while lanes < most and first + lanes < len(steps) and steps[first + lanes] == steps[first]:
         lanes += 1
     rows, (components, sites) = model.value_rows, state.shape[:2]
-    x, parameters = np.empty((components, sites, lanes)), np.empty((len(rows), sites, lanes))
+    x = np.empty((components, sites, lanes))
+    parameters = np.empty((rows.shape[0], rows.shape[1], sites, lanes))
     copy_lanes(state, first, x, 0, lanes)
-    for k in range(len(rows)):
-        for i in range(sites):
-            row = values[rows[k, i], first:]
-            for lane in range(lanes):
-                parameters[k, i, lane] = row[lane]
-    return lanes, x, parameters, make_room(model.mixers, values, first, sites, lanes, ONE)
+    for season in range(rows.shape[0]):
+        for k in range(rows.shape[1]):
+            for i in range(sites):
+                row = values[rows[season, k, i], first:]
+                for lane in range(lanes):
+                    parameters[season, k, i, lane] = row[lane]
+    return lanes, x, parameters, make_room(model.mixers, values, first, x.shape, ONE)

@@ -88,22 +88,23 @@ def add_arrivals(y: Array, flow: Array, arrived: Array, first: int) -> None:
 
 
 @inlined
-def mix(mixers: Mixers, m: int, y: Array, room: Room) -> None:
+def mix(mixers: Mixers, m: int, y: Array, flow: Array, room: Room) -> None:
     if mixers.dense[m]:
-        multiply_dense(mixers, m, len(y), room.flow, room.arrived)
-        add_arrivals(y, room.flow, room.arrived, ZERO)
+        multiply_dense(mixers, m, len(y), flow, room.arrived)
+        add_arrivals(y, flow, room.arrived, ZERO)
     elif len(room.shares):
-        _mix_own_shares(mixers, m, y, room.flow, room.shares)
+        _mix_own_shares(mixers, m, y, flow, room.shares)
     elif y.shape[1] == 1:
-        _mix_one(mixers, m, y, room.flow)
+        _mix_one(mixers, m, y, flow)
     else:
-        _mix_lanes(mixers, m, y, room.flow)
+        _mix_lanes(mixers, m, y, flow)
 
 
 @allocating
 def make_room(
-    mixers: Mixers, values: Array, first: int, sites: int, lanes: int, vectors: int
+    mixers: Mixers, values: Array, first: int, shape: tuple[int, ...], vectors: int
 ) -> Room:
+    components, sites, lanes = shape
     shares = np.empty((len(mixers.share_rows), lanes))
     for e in range(len(shares)):
         for lane in range(lanes):
@@ -111,5 +112,5 @@ def make_room(
             shares[e, lane] = values[row, first + lane] if row >= 0 else 0.0
     columns = vectors * lanes if mixers.dense_product else 0
     padded = -(-sites // DENSE_PADDING) * DENSE_PADDING
-    flow = np.empty((sites + mixers.most_pools, lanes))
-    return Room(flow, np.empty((sites, columns)), np.empty((columns, padded)), shares)
+    flow = np.empty((components, sites + mixers.most_pools, lanes))
+    return Room(flow, np.empty((components, sites, columns)), np.empty((columns, padded)), shares)

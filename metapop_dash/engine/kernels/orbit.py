@@ -21,8 +21,10 @@ def advance(
     first = 0
     while first < len(steps):
         lanes, x, parameters, room = load_block(model, values, state, steps, first, most)
-        for t in range(steps[first]):
-            step(model, NO, x, parameters, room, x)
+        season = 0
+        for t in range(steps[first] * len(parameters)):
+            step(model, NO, x, parameters[season], room, x)
+            season = season + 1 if season + 1 < len(parameters) else 0
             if len(shocks):
                 _strike(x, shocks[t], first, threshold)
             if len(record):
@@ -63,7 +65,8 @@ def recur(
                 origin[i, lane], peak[i, lane] = now[i, lane], abs(now[i, lane])
                 floor[lane] = max(floor[lane], NEGLIGIBLE_SHARE * peak[i, lane])
         for t in range(1, steps[first] + 1):
-            step(model, NO, x, parameters, room, x)
+            for season in range(len(parameters)):
+                step(model, NO, x, parameters[season], room, x)
             for i in range(rows):
                 for lane in range(lanes):
                     size, reached = abs(origin[i, lane]), abs(now[i, lane])

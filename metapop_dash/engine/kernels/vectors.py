@@ -34,41 +34,51 @@ def _grow(source: Array, jacobian: Array, v: Array, scratch: Array) -> None:
 
 
 @inlined
-def _leave(source: Array, slopes: Array, m: int, y: Array, flow: Array, first: int) -> None:
-    """What mixer m moves, from lane `first` of `flow`. One with no slope moves all."""
-    sites, lanes = y.shape
+def _leave(source: Array, slopes: Array, v: Array, q: int, flow: Array, first: int) -> None:
+    """What moves of component q, from lane `first` of `flow`. With no slopes, all of it does."""
+    _, sites, lanes = v.shape
+    own = q if len(slopes) == 1 else 0
     for i in range(sites):
         moved = flow[i, first:]
-        if m < len(slopes):
-            slope = slopes[m, source[i]]
+        if not len(slopes):
             for lane in range(lanes):
-                moved[lane] = slope[lane] * y[i, lane]
-        else:
+                moved[lane] = v[q, i, lane]
+            continue
+        slope = slopes[0, source[i]]
+        for lane in range(lanes):
+            moved[lane] = slope[lane] * v[own, i, lane]
+        for r in range(1, len(slopes)):
+            slope = slopes[r, source[i]]
             for lane in range(lanes):
-                moved[lane] = y[i, lane]
+                moved[lane] += slope[lane] * v[r, i, lane]
 
 
 @helper
-def _push(tangent: TangentTables, jacobian: Array, v: Array, scratch: Array, room: Room) -> None:
+def _push(
+    tangent: TangentTables, law_width: int, jacobian: Array, v: Array, scratch: Array, room: Room
+) -> None:
     """One generation of the vectors [vector, component, tangent site, lane]."""
     count, components, sites, lanes = v.shape
-    mixers, slopes = tangent.mixers, jacobian[components * components :]
+    mixers, first = tangent.mixers, 0
     for k in range(count):
         _grow(tangent.source, jacobian, v[k], scratch)
-    q = 0
-    for m in range(len(mixers.pools)):
-        if mixers.dense[m]:
-            # All vectors at once, so that the matrix is read once.
-            for k in range(count):
-                _leave(tangent.source, slopes, m, v[k, q], room.wide, k * lanes)
-            multiply_dense(mixers, m, sites, room.wide, room.arrived)
-            for k in range(count):
-                add_arrivals(v[k, q], room.wide, room.arrived, k * lanes)
-        else:
-            for k in range(count):
-                _leave(tangent.source, slopes, m, v[k, q], room.flow, ZERO)
-                mix(mixers, m, v[k, q], room)
-        q = q + 1 if q + 1 < components else 0
+    while first < len(mixers.pools):
+        for k in range(count):
+            for q in range(components):
+                row = components * components + (first + q) * law_width
+                dense = mixers.dense[first + q]
+                flow, lane = (room.wide[q], k * lanes) if dense else (room.flow[q], 0)
+                _leave(tangent.source, jacobian[row : row + law_width], v[k], q, flow, lane)
+            for q in range(components):
+                if not mixers.dense[first + q]:
+                    mix(mixers, first + q, v[k, q], room.flow[q], room)
+        for q in range(components):
+            # All vectors at once, so that a dense matrix is read once.
+            if mixers.dense[first + q]:
+                multiply_dense(mixers, first + q, sites, room.wide[q], room.arrived)
+                for k in range(count):
+                    add_arrivals(v[k, q], room.wide[q], room.arrived, k * lanes)
+        first += components
 
 
 @inlined
@@ -158,18 +168,20 @@ def carry(
     bounds, first = tangent.bounds, 0
     while first < len(steps):
         lanes, x, parameters, room = load_block(model, values, state, steps, first, most)
-        slopes = components * components + len(model.mixers.pools)
+        slopes = components * components + len(model.mixers.pools) * model.law_width
         jacobian = np.zeros((slopes, x.shape[1], lanes))
         v = np.empty((count, components, sites, lanes))
-        across = make_room(tangent.mixers, values, first, sites, lanes, count)
+        across = make_room(tangent.mixers, values, first, (components, sites, lanes), count)
         shape = (count, len(bounds) - 1, lanes)
         grown, twos = np.zeros(shape), np.zeros(shape, np.int64)
         scratch, factor = np.empty((components, lanes)), np.empty(lanes)
         for k in range(count):
             copy_lanes(vectors[k], first, v[k], ZERO, lanes)
-        for left in range(steps[first], 0, -1):
-            step(model, YES, x, parameters, room, jacobian)
-            _push(tangent, jacobian, v, scratch, across)
+        season = 0
+        for left in range(steps[first] * len(parameters), 0, -1):
+            step(model, YES, x, parameters[season], room, jacobian)
+            _push(tangent, model.law_width, jacobian, v, scratch, across)
+            season = season + 1 if season + 1 < len(parameters) else 0
             for k in range(count):
                 if orthogonal:
                     _remove_earlier(v, k, factor)

@@ -3,14 +3,14 @@
 import numpy as np
 import xarray as xr
 
-from ...analysis.questions.attractors import Attractors
+from ...analysis.questions.attractors import Attractor, Attractors
 from ...language import mark, tr
 from ...scenarios.scenario import Scenario
 from .. import style
 from ..bars import Bar, bar_panel
 from ..chart import Chart, Scale
 from ..over_parameters import Quantity, curves, number_lines, swept_chart
-from ..words import outcome_name, with_error
+from ..words import outcome_name, with_clusters, with_error
 from .lyapunov import TRANSVERSE
 
 
@@ -25,28 +25,53 @@ def _by_agreement(result: xr.Dataset) -> tuple[np.ndarray, Scale]:
 DISAGREE = Quantity("disagree", mark("Where attractors disagree"), classes=_by_agreement)
 
 
+COUNT = Quantity("attractors", mark("Number of attractors"), mark("attractors"))
+EXTINCT = Quantity(
+    "extinct_share", mark("Share of starts that die out"), mark("share"), range=(0, 1)
+)
+
+
+def coverage(network: bool | None) -> str:
+    return tr("All starts, site by site") if network else tr("Synchronous starts only")
+
+
+def name_of(attractor: Attractor) -> str:
+    name = outcome_name(attractor.status, attractor.regime, attractor.period)
+    return (
+        with_clusters(name, attractor.clusters)
+        if attractor.start_by_site and attractor.status == "ok"
+        else name
+    )
+
+
 def summary(result: Attractors) -> list[str]:
-    return [
-        f"{each.share:6.1%}  {outcome_name(each.status, each.regime, each.period)}: "
-        f"L⊥ = {with_error(each.transverse, each.transverse_error, '.6f')}, "
-        f"L∥ = {with_error(each.parallel, each.parallel_error, '.6f')}, from {each.start}"
-        for each in result.attractors
-    ]
+    lines = [f"{coverage(result.network)}."]
+    for each in result.attractors:
+        largest = with_error(each.parallel, each.parallel_error, ".6f")
+        across = with_error(each.transverse, each.transverse_error, ".6f")
+        numbers = (
+            f"L = {largest}"
+            if result.network
+            else f"L⊥ = {across}, L∥ = {largest}, from {each.start}"
+        )
+        lines.append(f"{each.share:6.1%}  {name_of(each)}: {numbers}")
+    return lines
 
 
 def chart(scenario: Scenario, result: Attractors) -> Chart:
     bars = [
-        Bar(
-            outcome_name(each.status, each.regime, each.period), each.share, style.outcome_colour(i)
-        )
+        Bar(name_of(each), each.share, style.outcome_colour(i))
         for i, each in enumerate(result.attractors)
     ]
-    return Chart.grid([bar_panel(tr("Attractors"), tr("share of starts"), bars, top=1)])
+    return Chart.grid([bar_panel(coverage(result.network), tr("share of starts"), bars, top=1)])
 
 
 def swept(scenario: Scenario, result: xr.Dataset) -> Chart:
+    counted = [each for each in (COUNT, EXTINCT) if each.name in result]
+    if "disagree" not in result:
+        return swept_chart(scenario, result, *counted)
     if "y" in result.dims:
-        return swept_chart(scenario, result, DISAGREE)
+        return swept_chart(scenario, result, DISAGREE, *counted[:1])
     lines = [
         *number_lines(result, "transverse_lowest", style.STABLE, tr("lowest")),
         *number_lines(result, "transverse_highest", style.UNSTABLE, tr("highest"), True),

@@ -8,7 +8,7 @@ from ...scenarios.scenario import Scenario
 from .. import style
 from ..chart import Axis, Chart, Heat, Panel
 from ..over_parameters import over_plane, parameter_axis
-from ..words import outcome_name
+from ..words import outcome_name, with_clusters
 
 
 def basin_map(scenario: Scenario, result: xr.Dataset) -> Panel:
@@ -20,6 +20,9 @@ def basin_map(scenario: Scenario, result: xr.Dataset) -> Panel:
         + (f", L⊥ {decimal(number, '.2f')}" if np.isfinite(number) else "")
         for status, regime, period, number in described
     ]
+    if result.attrs.get("network"):
+        counts = np.where(result["status"].values == "ok", result["clusters"].values, 0)
+        names = [with_clusters(name, count) for name, count in zip(names, counts, strict=True)]
     label = result["attractor"].values
     shown = np.where(label < 0, np.nan, np.minimum(label, 7))
     names = names if len(names) <= 8 else [*names[:7], tr("others")]

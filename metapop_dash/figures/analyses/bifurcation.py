@@ -73,7 +73,11 @@ def diagram(
         if 1 < len(shown) <= 8
     ]
     title = tr(_MODES[result.attrs["start_mode"]]) + (
-        f" ({tr('whole network')})" if result.attrs["network"] else ""
+        f" ({tr('whole network')})"
+        if result.attrs["network"]
+        else f" ({tr('sites in step')})"
+        if max(scenario.sizes) > 1
+        else ""
     )
     return Panel(
         title,

@@ -9,14 +9,15 @@ from scipy import sparse
 
 from ...analysis.methods.laws import fraction
 from ...analysis.methods.starts import start_box
-from ...arrays import Floats, Ints
+from ...arrays import Floats
 from ...language import tr
 from ...model.links import Links, membership
-from ...model.networks import Landscape, Lattice, TwoScale
+from ...model.networks import Lattice, TwoScale
 from ...model.wiring import wiring_of
 from ...scenarios.scenario import Scenario
 from ..chart import Axis, Chart, Dots, Heat, Layer, Line, Panel, Scale
 from ..labels import density_label
+from ..landscape import positions
 from ..site_axis import site_axis
 from ..style import VIRIDIS, group_colour, sequential, span
 
@@ -53,34 +54,6 @@ def connectivity(scenario: Scenario, component: int) -> Panel:
     long_range = isinstance(scenario.network, TwoScale) and not stages[-1].short_range
     title = tr("Long-range connectivity") if long_range else tr("Connectivity matrix")
     return matrix_panel(stages[-1].links[component], site_axis(scenario)[1], title)
-
-
-def _circle(count: int) -> Floats:
-    angles = np.pi / 2 - 2 * np.pi * np.arange(count) / count
-    return np.stack([np.cos(angles), np.sin(angles)], axis=1)
-
-
-def _positions(scenario: Scenario, colours: Ints) -> Floats:
-    network = scenario.network
-    if isinstance(network, Landscape) and network.coordinates:
-        points = np.array(network.coordinates)
-        points[:, 0] *= np.cos(np.radians(points[:, 1].mean())) if network.geographic else 1
-        return points
-    if isinstance(network, Landscape) and 2 < scenario.sites <= 2 * _MOST_DENSE:
-        # Classical scaling recovers a map from its distances.
-        squares = network.all_distances() ** 2
-        squares[np.isinf(squares)] = 2 * squares[np.isfinite(squares)].max()
-        squares -= squares.mean(axis=0)
-        values, vectors = np.linalg.eigh(-(squares - squares.mean(axis=1, keepdims=True)))
-        return np.asarray(vectors[:, :-3:-1] * np.sqrt(np.abs(values[:-3:-1])))
-    if isinstance(network, Lattice):
-        rows, columns = np.divmod(np.arange(scenario.sites), network.columns)
-        return np.stack([columns, -rows], axis=1).astype(float)
-    if isinstance(network, TwoScale):
-        copies, inside = _circle(scenario.sizes[0]), _circle(len(scenario.sizes))
-        return (copies + inside[:, None] * min(0.25, 1 / len(copies))).reshape(-1, 2)
-    by_cluster = np.argsort(np.argsort(colours, kind="stable"))
-    return _circle(scenario.sites)[by_cluster if network.kind == "matrix" else slice(None)]
 
 
 def _link_lines(scenario: Scenario, points: Floats) -> list[Layer]:
@@ -133,7 +106,7 @@ def picture(
         for index, sites in enumerate(clusters):
             colours[np.array(sites) - 1] = index
         names = [tr("cluster {number}", number=i + 1) for i in range(len(clusters))]
-    points, size = _positions(scenario, colours), float(np.clip(90 / scenario.sites**0.5, 2.5, 13))
+    points, size = positions(scenario, colours), float(np.clip(90 / scenario.sites**0.5, 2.5, 13))
     layers, labels = (
         _link_lines(scenario, points),
         np.array([wiring.site_name(i) for i in range(scenario.sites)]),
@@ -177,8 +150,8 @@ def law_line(
     reach: float | None = None,
 ) -> Line:
     reach = reach or 2 * float(start_box(scenario)[1, component].max())
-    density, migration = np.linspace(0, reach, 400), list(scenario.groups.values())[group].migration
-    return Line(density, fraction(migration, density, component), colour, name)
+    density, own = np.linspace(0, reach, 400), list(scenario.groups.values())[group]
+    return Line(density, fraction(own, density, component), colour, name)
 
 
 def law_panel(lines: list[Line], title: str = "") -> Panel:

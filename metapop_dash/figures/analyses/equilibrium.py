@@ -8,12 +8,15 @@ from ...language import decimal, mark, tr
 from ...scenarios.scenario import Scenario
 from .. import style
 from ..chart import Axis, Chart, Dots, Heat, Layer, Line, Panel, Rule, Scale
+from ..labels import density_label
+from ..landscape import landscape
 from ..over_parameters import Quantity, outline, over_plane, swept_chart
-from ..words import with_error
+from ..words import some, with_error
 
 # Below this, a whole-network exponent cannot be told from 0 in a run of the usual length.
 CHAOS_EXPONENT = 0.02
 _TURING, _CHAOS = "#f4a582", "#67001f"
+RADIUS = Quantity("radius", mark("Spectral radius of the equilibrium"), mark("radius"), level=1)
 _RADII = (
     Quantity(
         "transverse_radius", mark("Transverse radius of the equilibrium"), mark("radius"), level=1
@@ -31,7 +34,9 @@ _RADII = (
 def _families(result: Equilibrium) -> list[tuple[str, str, list[ModeGrowth]]]:
     """The parallel mode, then each group's transverse ones, with a name and a colour."""
     across, names = result.modes[1:], list(result.scenario.groups)
-    families = [(tr("parallel"), "ink", result.modes[:1])]
+    families = [
+        (tr("whole network") if result.network else tr("parallel"), "ink", result.modes[:1])
+    ]
     for group in dict.fromkeys(mode.group for mode in across):
         name = tr("transverse") + (f" {group}" if group and len(names) > 1 else "")
         colour = style.TRANSVERSE if group is None else style.group_colour(names.index(group))
@@ -172,16 +177,22 @@ def in_words(result: Equilibrium) -> list[str]:
         )
     elif result.status == "empty":
         answer = tr("Only the empty equilibrium was found. The numbers describe it.")
+    elif result.network and not result.stable:
+        answer = tr("The equilibrium is not stable.")
     else:
         answer = (
             tr("The equilibrium is stable.")
             if result.stable
             else tr("The equilibrium is not stable, and not by Turing's mechanism.")
         )
-    radii = tr(
-        "Parallel radius {parallel}; transverse radius {transverse}.",
-        parallel=with_error(result.parallel_radius, 0),
-        transverse=with_error(result.transverse_radius, 0),
+    radii = (
+        tr("Spectral radius of the whole network: {radius}.", radius=with_error(result.radius, 0))
+        if result.network
+        else tr(
+            "Parallel radius {parallel}; transverse radius {transverse}.",
+            parallel=with_error(result.parallel_radius, 0),
+            transverse=with_error(result.transverse_radius, 0),
+        )
     )
     way = (
         tr("The dominant mode is monotone.")
@@ -193,16 +204,33 @@ def in_words(result: Equilibrium) -> list[str]:
 
 def summary(result: Equilibrium) -> list[str]:
     states = [f"{name}: {np.round(own, 8).tolist()}" for name, own in (result.state or {}).items()]
+    if result.by_site:
+        states = [some([f"{np.round(own, 8).tolist()}" for own in result.by_site])]
     return in_words(result) + states
 
 
 def chart(scenario: Scenario, result: Equilibrium) -> Chart:
     if not result.modes:
         return Chart.grid([Panel("", note=result.notices[-1])])
+    if result.by_site:
+        densities = np.array(result.by_site)[:, 0]
+        return Chart.grid(
+            [
+                landscape(
+                    scenario,
+                    tr("The equilibrium, site by site"),
+                    densities,
+                    density_label(scenario, 0),
+                ),
+                unit_circle(result),
+            ]
+        )
     return Chart.grid([growth_by_mode(result), unit_circle(result)], columns=1)
 
 
 def swept(scenario: Scenario, result: xr.Dataset) -> Chart:
+    if "radius" in result:
+        return swept_chart(scenario, result, RADIUS)
     if "y" in result.dims:
         return Chart.grid([turing_region(scenario, result)])
     return swept_chart(scenario, result, *_RADII)

@@ -9,7 +9,9 @@ from ...scenarios.scenario import Scenario
 from .. import style
 from ..chart import Axis, Chart, Line, Panel
 from ..labels import component_names
+from ..landscape import landscape
 from ..over_parameters import Quantity, swept_chart
+from ..words import percent, with_error
 
 RISK = Quantity(
     "probability", mark("Risk of extinction"), mark("risk"), range=(0, 1), colour=style.UNSTABLE
@@ -29,11 +31,31 @@ def survival(result: Extinction) -> Panel:
     )
 
 
+def _event(result: Extinction) -> str:
+    if result.below:
+        return tr("Risk that the total falls below {floor}", floor=decimal(result.below, "g"))
+    return tr("Risk of extinction")
+
+
+def headline(result: Extinction) -> tuple[str, str]:
+    low, high = (percent(end) for end in result.interval)
+    return (
+        tr(
+            "{event}: {risk} within {horizon} generations",
+            event=_event(result),
+            risk=percent(result.probability),
+            horizon=result.horizon,
+        ),
+        tr("95% interval {low} to {high}, from {runs} runs.", low=low, high=high, runs=result.runs),
+    )
+
+
 def summary(result: Extinction) -> list[str]:
     low, high = (decimal(end, ".3f") for end in result.interval)
     lines = [
         tr(
-            "Risk of extinction within {horizon} generations: {risk} (95% interval {low} to {high}, from {runs} runs).",
+            "{event} within {horizon} generations: {risk} (95% interval {low} to {high}, from {runs} runs).",
+            event=_event(result),
             horizon=result.horizon,
             risk=decimal(result.probability, ".3f"),
             low=low,
@@ -44,11 +66,30 @@ def summary(result: Extinction) -> list[str]:
     if len(result.by_component) > 1:
         shares = zip(component_names(result.scenario), result.by_component, strict=True)
         lines.append("; ".join(f"{name}: {decimal(share, '.3f')}" for name, share in shares) + ".")
+    if result.minimum is not None:
+        lines.append(
+            tr(
+                "Expected lowest total: {value}.",
+                value=with_error(result.minimum, result.minimum_error),
+            )
+        )
     return lines
 
 
+def by_site(result: Extinction) -> Panel:
+    return landscape(
+        result.scenario,
+        tr("Each patch's risk of ending empty"),
+        np.array(result.by_site),
+        tr("risk"),
+        top=1,
+    )
+
+
 def chart(scenario: Scenario, result: Extinction) -> Chart:
-    return Chart.grid([survival(result)])
+    return Chart.grid(
+        [survival(result), by_site(result)] if len(result.by_site) > 1 else [survival(result)]
+    )
 
 
 def swept(scenario: Scenario, result: xr.Dataset) -> Chart:

@@ -11,7 +11,7 @@ from ...model.networks import Lattice
 from ...model.wiring import wiring_of
 from ...scenarios.scenario import Scenario
 from ..chart import Axis, Chart, Dots, Heat, Line, Panel, Rule
-from ..labels import density_label
+from ..labels import density_label, short_names
 from ..site_axis import site_axis
 from ..style import group_colour, sequential, span
 
@@ -39,7 +39,8 @@ def spacetime(scenario: Scenario, run: xr.Dataset, component: int, window: slice
 
 def _site_name(scenario: Scenario, site: int) -> str:
     wiring = wiring_of(scenario)
-    name = tr("site {site}", site=wiring.site_name(site - 1))
+    labels = scenario.network.site_labels
+    name = tr("site {site}", site=short_names(labels, 24)[site - 1] if labels else site)
     return (
         f"{name} ({list(scenario.groups)[wiring.group_of[site - 1]]})"
         if len(scenario.groups) > 1
@@ -63,7 +64,10 @@ def series(
         )
         for i, (site, group) in enumerate(zip(sites, groups, strict=True))
     ]
-    heights = Axis(density_label(scenario, component), span(density[:, np.array(sites) - 1], 0.08))
+    heights = Axis(
+        density_label(scenario, component),
+        span(np.append(density[:, np.array(sites) - 1], 0), 0.04),
+    )
     if len(sites) == 1:
         return Panel(
             f"{tr('Time series')}, {lines[0].name}",

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ...arrays import Complexes, Ints
+from ...arrays import Complexes, Floats, Ints
 from ..links import Links
 from ..validation import Part
 
@@ -18,6 +18,8 @@ SUM_TOLERANCE = 1e-6
 class Network(Part):
     label: ClassVar[str]
     meaning: ClassVar[str]
+    ignores_groups: ClassVar[bool] = False
+    has_distances: ClassVar[bool] = False
     kind: str
 
     @property
@@ -33,11 +35,18 @@ class Network(Part):
         """Refuse groups on which this network cannot be built."""
 
     def link_count(self, sizes: Sizes) -> float:
-        """About how many entries `links` holds, known without building it."""
+        """About how many entries `build` gives, known without building it."""
         return sum(sizes) * (len(sizes) + 2)
 
-    def links(self, sizes: Sizes) -> Links:
+    def build(self, sizes: Sizes) -> Links:
         raise NotImplementedError
+
+    def all_distances(self, sites: int) -> Floats:
+        """Between every two sites, where the network `has_distances`."""
+        raise NotImplementedError
+
+    def notices(self, sizes: Sizes) -> list[str]:
+        return []
 
     def eigenvalues(self, sizes: Sizes) -> list[Complexes] | None:
         """Each group's transverse eigenvalues, where they have a closed form."""

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from ..validation import choice, table
 from .base import Network
+from .irregular import Random, ScaleFree, SmallWorld
 from .measured import Landscape, Matrix
 from .regular import Bipartite, Global, Half, Lattice, Preferential, Ring, Weighted
 
@@ -15,6 +16,9 @@ SINGLE_SCALE: Mapping[str, type[Network]] = {
     "preferential": Preferential,
     "ring": Ring,
     "lattice": Lattice,
+    "random": Random,
+    "small_world": SmallWorld,
+    "scale_free": ScaleFree,
     "matrix": Matrix,
     "landscape": Landscape,
 }

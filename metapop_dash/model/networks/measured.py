@@ -19,6 +19,7 @@ from ..links import Links
 from ..parameter import Parameter, is_list
 from ..validation import Bounded, check_length, one_of, refuse_unknown
 from .base import SUM_TOLERANCE, Network, Sizes
+from .normalising import Way, normalised, way_notices
 
 Rows = tuple[tuple[float, ...], ...]
 EARTH_RADIUS_KM = 6371.0088
@@ -64,6 +65,7 @@ Triples = Annotated[Rows, PlainValidator(lambda value: number_rows(value, 3))]
 
 
 class _Measured(Network):
+    ignores_groups = True
     labels: Annotated[tuple[str, ...] | None, PlainValidator(_labels)] = None
 
     @classmethod
@@ -79,6 +81,9 @@ class _Measured(Network):
     @property
     def site_labels(self) -> tuple[str, ...] | None:
         return self.labels
+
+    def notices(self, sizes: Sizes) -> list[str]:
+        return way_notices(getattr(self, "normalise", False))
 
     def _check_source(self, *keys: str) -> None:
         if sum(getattr(self, key) is not None for key in keys) != 1:
@@ -99,14 +104,6 @@ class _Measured(Network):
                 raise InputError(reason, key)
 
 
-def normalised(matrix: Any) -> sparse.csr_array:
-    """Each source's shares scaled to add to 1. A source that sends nothing stays so."""
-    scaled = sparse.csr_array(matrix, dtype=float, copy=True)
-    scaled.eliminate_zeros()
-    scaled.data /= np.asarray(scaled.sum(axis=0))[scaled.indices]
-    return scaled
-
-
 class Matrix(_Measured):
     """`edges` is the sparse form of `values`: rows of [from, to, share], by site number."""
 
@@ -115,7 +112,7 @@ class Matrix(_Measured):
     values: Square | None = None
     edges: Triples | None = None
     source: Annotated[str, one_of("columns", "rows")] = "columns"
-    normalise: StrictBool = False
+    normalise: Way = False
 
     @model_validator(mode="after")
     def _whole(self) -> Self:
@@ -131,7 +128,9 @@ class Matrix(_Measured):
         return self.sites**2 if self.edges is None else len(self.edges)
 
     def check(self, sizes: Sizes, components: int) -> None:
-        outflow = self.links(sizes).outflow()
+        if self.normalise:
+            return
+        outflow = self.build(sizes).outflow()
         worst = int(outflow.argmax())
         if outflow[worst] > 1 + SUM_TOLERANCE:
             reason = tr(
@@ -141,7 +140,7 @@ class Matrix(_Measured):
             )
             raise InputError(reason, "values")
 
-    def links(self, sizes: Sizes) -> Links:
+    def build(self, sizes: Sizes) -> Links:
         if self.edges is None:
             table = np.array(self.values)
             matrix = sparse.csr_array(table.T if self.source == "rows" else table)
@@ -149,7 +148,7 @@ class Matrix(_Measured):
             sources, targets, shares = np.array(self.edges).reshape(-1, 3).T
             ends = (targets.astype(int) - 1, sources.astype(int) - 1)
             matrix = sparse.csr_array((shares, ends), shape=(self.sites,) * 2)
-        return Links.of(normalised(matrix) if self.normalise else matrix)
+        return Links.of(normalised(matrix, self.normalise))
 
 
 _REACH = Parameter(
@@ -170,6 +169,8 @@ class Landscape(_Measured):
     `pairs` is the sparse form of `distances`: rows of two site numbers and their distance.
     """
 
+    has_distances = True
+    optional = ("normalise",)
     label = mark("Your landscape")
     meaning = mark("Patches on a map; migrants favour the nearer ones.")
     coordinates: (
@@ -180,11 +181,17 @@ class Landscape(_Measured):
     geographic: StrictBool = False
     distance: Annotated[float, Bounded(_REACH)]
     cutoff: Annotated[float | None, Bounded(_CUTOFF)] = None
+    normalise: Way = True
 
     @model_validator(mode="after")
     def _whole(self) -> Self:
         self._check_source("coordinates", "distances", "pairs")
         self._check_ends("pairs")
+        if not self.normalise:
+            raise InputError(
+                tr("These weights are no shares until they are normalised. Leave this key out."),
+                "normalise",
+            )
         if len({frozenset(pair[:2]) for pair in self.pairs or ()}) < len(self.pairs or ()):
             raise InputError(tr("A pair of sites is given twice. Keep one."), "pairs")
         for row, (east, north) in enumerate(self.coordinates or () if self.geographic else ()):
@@ -237,7 +244,7 @@ class Landscape(_Measured):
         apart = targets != sources
         return targets[apart], sources[apart], lengths[apart]
 
-    def all_distances(self) -> Floats:
+    def all_distances(self, sites: int) -> Floats:
         """Whatever the cutoff. Sites that `pairs` leaves apart are as far as the way round, if any."""
         limits.check(links=self.sites**2)
         targets, sources, lengths = self.model_copy(update={"cutoff": None}).within_reach()
@@ -250,12 +257,13 @@ class Landscape(_Measured):
             )
         return table
 
-    def links(self, sizes: Sizes) -> Links:
+    def build(self, sizes: Sizes) -> Links:
         targets, sources, lengths = self.within_reach()
         # Measured from the nearest patch, a remote source's weights cannot all underflow.
         nearest = np.full(self.sites, np.inf)
-        np.minimum.at(nearest, sources, lengths)
-        weights = np.exp((nearest[sources] - lengths) / self.distance)
-        return Links.of(
-            normalised(sparse.coo_array((weights, (targets, sources)), shape=(self.sites,) * 2))
-        )
+        ends = targets if self.normalise == "receivers" else sources
+        np.minimum.at(nearest, ends, lengths)
+        closest = nearest.min() if self.normalise == "largest" else nearest[ends]
+        weights = np.exp((closest - lengths) / self.distance)
+        matrix = sparse.coo_array((weights, (targets, sources)), shape=(self.sites,) * 2)
+        return Links.of(normalised(matrix, self.normalise))

@@ -25,7 +25,7 @@ class Blocks(Network):
         """[..., target's group, source's group], from sizes [..., 1, group]."""
         raise NotImplementedError
 
-    def links(self, sizes: Sizes) -> Links:
+    def build(self, sizes: Sizes) -> Links:
         return Links.between_groups(
             self.shares(np.array([sizes], float)), consecutive_groups(sizes)
         )
@@ -39,6 +39,7 @@ class Blocks(Network):
 
 
 class Global(Blocks):
+    ignores_groups = True
     label = mark("Global")
     meaning = mark("Migrants spread evenly over every other site.")
 
@@ -109,7 +110,7 @@ class Half(Network):
     def eigenvalue(rest: Any, turn: Any, size: Any) -> Complexes:
         return np.asarray((0.5 - rest) * np.exp(2j * np.pi * turn / size) - rest, complex)
 
-    def links(self, sizes: Sizes) -> Links:
+    def build(self, sizes: Sizes) -> Links:
         rest = self.rest(sum(sizes))
         firsts = np.cumsum((0, *sizes[:-1]))
         following = np.concatenate(
@@ -123,6 +124,7 @@ class Half(Network):
 
 
 class Ring(Network):
+    ignores_groups = has_distances = True
     label = mark("Ring")
     meaning = mark("Migrants go to the nearest sites on each side.")
     neighbours: Annotated[
@@ -147,7 +149,12 @@ class Ring(Network):
     def link_count(self, sizes: Sizes) -> float:
         return 2 * self.neighbours * sum(sizes)
 
-    def links(self, sizes: Sizes) -> Links:
+    def all_distances(self, sites: int) -> Floats:
+        """In steps around the ring."""
+        apart = np.abs(np.subtract.outer(np.arange(sites), np.arange(sites)))
+        return np.asarray(np.minimum(apart, sites - apart), float)
+
+    def build(self, sizes: Sizes) -> Links:
         n, reach = sum(sizes), self.neighbours
         offsets = np.r_[-reach:0, 1 : reach + 1]
         sources = np.repeat(np.arange(n), len(offsets))
@@ -165,6 +172,7 @@ class Ring(Network):
 class Lattice(Network):
     """Sites are numbered row by row. A reflecting edge is a mirror just beyond the last site."""
 
+    ignores_groups = has_distances = True
     label = mark("Lattice")
     meaning = mark("A grid of sites; migrants go to the neighbouring cells.")
     rows: Annotated[
@@ -201,6 +209,18 @@ class Lattice(Network):
     def link_count(self, sizes: Sizes) -> float:
         return self.neighbours * self.sites
 
+    def all_distances(self, sites: int) -> Floats:
+        """Straight, in cells. On a wrapped grid each side is a circle, crossed by its chords."""
+        squares = np.zeros((sites, sites))
+        for place, side in zip(
+            np.divmod(np.arange(sites), self.columns), (self.rows, self.columns), strict=True
+        ):
+            apart = np.subtract.outer(place, place)
+            squares += (
+                side / np.pi * np.sin(np.pi * apart / side) if self.edges == "wrap" else apart
+            ) ** 2
+        return np.sqrt(squares)
+
     def _moved(self, length: int, step: int) -> Ints:
         place = np.arange(length) + step
         if self.edges == "wrap":
@@ -208,7 +228,7 @@ class Lattice(Network):
         inside = np.clip(place, 0, length - 1)
         return inside if self.edges == "reflect" else np.where(inside == place, place, -self.sites)
 
-    def links(self, sizes: Sizes) -> Links:
+    def build(self, sizes: Sizes) -> Links:
         moves = [(0, 1), (1, 0), (0, -1), (-1, 0), (1, 1), (1, -1), (-1, 1), (-1, -1)]
         parts = []
         for down, right in moves[: self.neighbours]:

@@ -89,6 +89,9 @@ class TwoScale(Network):
     def link_count(self, sizes: Sizes) -> float:
         return len(sizes) ** 2 * (self.between.link_count(sizes[:1]) + sizes[0])
 
+    def notices(self, sizes: Sizes) -> list[str]:
+        return self.between.notices(sizes[:1])
+
     def settling(self, sites: int, component: int) -> Floats:
         """W[k, i]: the share from site i that settles in site k of the new copy."""
         match self.settle:

@@ -1,0 +1,165 @@
+"""A rare population's growth as a matrix, and which sites and links it rests on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property, partial, reduce
+from operator import matmul
+
+import numpy as np
+from scipy import sparse
+
+from ...arrays import Floats, Ints
+from ...engine.batch import Batch
+from ...engine.reference import Generation
+from ...engine.tiles import run_tiles
+from ...errors import InputError
+from ...language import tr
+from .perron import Part, parts_above
+
+_TIE = 1e-9
+_NUMBERS_AT_ONCE = 250_000
+
+
+def _by_site(slopes: Floats) -> sparse.csr_array:
+    """Blocks [row component, column component, site] as one matrix, component by component."""
+    size, sites = len(slopes), slopes.shape[-1]
+    row, column, site = np.nonzero(slopes)
+    places = (row * sites + site, column * sites + site)
+    return sparse.csr_array((slopes[row, column, site], places), shape=(size * sites,) * 2)
+
+
+@dataclass(frozen=True)
+class _Stage:
+    links: sparse.csr_array
+    leaving: sparse.csr_array
+
+    @cached_property
+    def matrix(self) -> sparse.csr_array:
+        return sparse.csr_array(
+            sparse.eye_array(self.links.shape[0]) - self.leaving + self.links @ self.leaving
+        )
+
+
+class RareGrowth:
+    """The Jacobian of some absent components, around a cycle of the others.
+
+    Each generation has a block of rows, so that the radius is the growth of one generation.
+    """
+
+    @np.errstate(all="ignore")
+    def __init__(self, batch: Batch, state: Floats, generations: int, rare: list[int]) -> None:
+        self.sites, year = state.shape[1], Generation.of_year(batch)
+        links = [
+            sparse.csr_array(sparse.block_diag([stage.links[q].explicit() for q in rare]))
+            for stage in batch.layout.stages
+        ]
+        self._generations: list[tuple[sparse.csr_array, list[_Stage]]] = []
+        for t in range(generations):
+            state, growth, slopes = year[t % len(year)].linearized(state)
+            stages = []
+            for own, by_component in zip(links, slopes, strict=True):
+                leaving = np.array(by_component)[..., 0]
+                if not batch.layout.laws_see_all:
+                    leaving = leaving * np.eye(len(state))[..., None]
+                stages.append(_Stage(own, _by_site(leaving[np.ix_(rare, rare)])))
+            self._generations.append((_by_site(growth[np.ix_(rare, rare)][..., 0]), stages))
+        steps = [
+            reduce(matmul, [*(s.matrix for s in stages[::-1]), growth])
+            for growth, stages in self._generations
+        ]
+        self._width = steps[0].shape[0]
+        following = (np.arange(generations * self._width) - self._width) % (
+            generations * self._width
+        )
+        self.matrix = sparse.csr_array(sparse.block_diag(steps, format="csr")[following])
+        if not np.isfinite(self.matrix.data).all() or (self.matrix.data < -1e-12).any():
+            raise InputError(
+                tr(
+                    "Near a density of 0 these equations have no finite slope, or a negative one, so growth when rare has no meaning."
+                )
+            )
+        self.matrix.data[self.matrix.data < 0] = 0
+        self.matrix.eliminate_zeros()
+
+    @cached_property
+    def leading(self) -> list[Part]:
+        """The parts that share the largest radius."""
+        found: list[Part] = []
+
+        def largest() -> float:
+            return max((part.radius for part in found), default=0.0) * (1 - _TIE)
+
+        for part in parts_above(self.matrix, largest):
+            if part.radius >= largest():
+                found.append(part)
+        floor = largest()
+        return [part for part in found if part.radius >= floor]
+
+    @property
+    def growth(self) -> float:
+        return max((part.radius for part in self.leading), default=0.0)
+
+    def shares(self) -> Floats:
+        shares = np.zeros(self.sites)
+        for part in self.leading:
+            np.add.at(shares, part.rows % self.sites, part.left * part.right / len(self.leading))
+        return shares
+
+    def elasticities(self) -> sparse.coo_array:
+        """Of the growth to each c_ij, summed over components, stages and generations."""
+        right, left = np.zeros((2, self.matrix.shape[0]))
+        owner = np.full(self.matrix.shape[0], -1)
+        total = sparse.csr_array((self.sites, self.sites))
+        for index, part in enumerate(self.leading):
+            right[part.rows], left[part.rows], owner[part.rows] = part.right, part.left, index
+        # Parts that tie and feed one another must not lend each other their vectors.
+        entries = self.matrix.tocoo()
+        linked = (
+            (owner[entries.row] != owner[entries.col])
+            & (owner[entries.row] >= 0)
+            & (owner[entries.col] >= 0)
+        )
+        for own in [owner == i for i in range(len(self.leading))] if linked.any() else [owner >= 0]:
+            total += self._flows(
+                (left * own).reshape(-1, self._width), (right * own).reshape(-1, self._width)
+            )
+        return sparse.coo_array(total / (self.growth * len(self.leading) or 1))
+
+    def _flows(self, left: Floats, right: Floats) -> sparse.csr_array:
+        total = sparse.csr_array((self.sites, self.sites))
+        for t, (growth, stages) in enumerate(self._generations):
+            densities, values = [growth @ right[t]], [left[(t + 1) % len(left)]]
+            for stage, later in zip(stages[:-1], stages[:0:-1], strict=True):
+                densities.append(stage.matrix @ densities[-1])
+                values.insert(0, values[0] @ later.matrix)
+            for stage, before, after in zip(stages, densities, values, strict=False):
+                links = stage.links.tocoo()
+                worth = after[links.row] * links.data * (stage.leaving @ before)[links.col]
+                total += sparse.csr_array(
+                    (worth, (links.row % self.sites, links.col % self.sites)), shape=total.shape
+                )
+        return total
+
+    def without(self, sites: Ints, workers: int | None) -> Floats:
+        """The growth without each of these sites: the largest that any part has left."""
+        best, known = np.zeros(len(sites)), {part.rows[0]: part for part in self.leading}
+        for part in parts_above(self.matrix, lambda: float(best.min())):
+            part = known.get(part.rows[0], part)
+            own = part.rows % self.sites
+            counts = np.bincount(own, minlength=self.sites)
+            order, firsts = np.argsort(own, kind="stable"), np.cumsum(counts) - counts
+            best[:] = np.where(counts[sites] == 0, np.maximum(best, part.radius), best)
+            open_ = np.flatnonzero(best < part.radius)
+            for width in np.unique(counts[sites[open_]]):
+                lines = open_[counts[sites[open_]] == width]
+                dropped = order[firsts[sites[lines], None] + np.arange(width)]
+                step = max(1, _NUMBERS_AT_ONCE // (len(own) * width))
+                tasks = [
+                    partial(part.radii_without, dropped[i : i + step])
+                    for i in range(0, len(lines), step)
+                ]
+                for index, radii in run_tiles(tasks, workers):
+                    done = lines[index * step : (index + 1) * step]
+                    best[done] = np.maximum(best[done], radii)
+        return best

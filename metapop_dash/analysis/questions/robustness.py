@@ -1,0 +1,270 @@
+"""Whether synchrony that is stable on average survives slight noise."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import ClassVar
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...engine.batch import Batch
+from ...engine.cycles import exact_exponents
+from ...engine.noise import Levels, Stream, noisy_run
+from ...engine.orbits import Orbit, recorded
+from ...engine.restarts import Outcome
+from ...language import tr
+from ...model.wiring import wiring_of
+from ...progress import Progress
+from ...scenarios.scenario import Scenario
+from ..machinery import cost
+from ..machinery.admission import question
+from ..machinery.grid import Columns, Plan, Points
+from ..machinery.results import Result, number
+from ..methods.cycle_search import cycles_inside
+from ..methods.starts import ByGroup, by_group
+from .lyapunov import lyapunov, measured, tangents_for, verdict_of
+from .lyapunov import plan as lyapunov_plan
+
+SLIGHT_NOISE = 1e-4
+_ORBIT, _QUICK_ORBIT = 12_000, 3000
+_NOISY_STEPS, _NOISY_NUMBERS, _WINDOWS = 20_000, 1_000_000, 500
+_MOST_LISTED, _NEUTRAL = 500, 1e-12
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """`state` is one of its points, in individuals."""
+
+    period: int
+    transverse: float
+    parallel: float
+    state: ByGroup
+
+
+@dataclass(frozen=True, kw_only=True)
+class Robustness(Result):
+    """`parting[k]` is the largest gap between two sites of a group in the k-th `window` generations."""
+
+    dimensions: ClassVar[Mapping[str, str]] = {"parting": "stretch"}
+    status: str
+    transverse: float | None
+    transverse_error: float | None
+    verdict: str | None
+    worst: float | None
+    cycle: Cycle | None
+    fragile: bool | None
+    burst: float | None
+    cycles: list[Cycle]
+    longest: int
+    window: int
+    parting: list[float]
+
+
+@dataclass(frozen=True)
+class _Reached:
+    """One point's synchronous model, and the attractor that it has reached."""
+
+    points: Points
+    batch: Batch
+    state: Floats
+    period: int
+    blurred: bool
+
+    @classmethod
+    def of(cls, points: Points, batch: Batch, outcome: Outcome, index: int) -> "_Reached":
+        orbit, one = outcome.orbit, np.array([index])
+        return cls(
+            points.one(index),
+            batch.take(one),
+            orbit.state[..., one],
+            int(orbit.period[index]),
+            bool(outcome.blurred[index]),
+        )
+
+    @np.errstate(all="ignore")
+    def cycles(self, longest: int, steps: int) -> tuple[Orbit, Floats, Floats]:
+        """The cycles, with their transverse and parallel numbers."""
+        engine, batch = self.points.engine, self.batch
+        found = Orbit(self.state, np.array([self.period]))
+        if not self.period:
+            path = recorded(engine, batch.blurred() if self.blurred else batch, self.state, steps)
+            bounded = np.isfinite(path).all()
+            found = (
+                cycles_inside(engine, batch, path[..., 0], longest)
+                if bounded
+                else Orbit(self.state[..., :0], np.zeros(0, np.int64))
+            )
+        lanes = batch.copies(len(found.period))
+        exponents = np.concatenate(
+            [
+                exact_exponents(engine, lanes, each, found)[0]
+                for each in tangents_for(self.points.scenario, batch)
+            ]
+        )
+        numbers = np.exp(exponents / batch.layout.year)
+        return found, numbers[1:].max(axis=0), numbers[0]
+
+    @np.errstate(all="ignore")
+    def parting(self) -> Floats:
+        """For each generation under slight noise, the largest gap within a group."""
+        scenario = self.points.scenario
+        silent = np.zeros((1, 1))
+        levels = Levels(silent + SLIGHT_NOISE, silent, silent, silent, None, False, slice(None))
+        group_of: Ints = wiring_of(scenario).group_of
+        run = noisy_run(
+            self.points.engine,
+            self.points.batch(whole=True),
+            self.state[:, group_of],
+            levels,
+            [Stream(scenario.run.seed, 0)],
+            range(_noisy_steps(scenario)),
+        )
+        gaps = []
+        for record in run:
+            by_site = np.moveaxis(record[..., 0], -1, 0)
+            gaps.append(
+                np.max(
+                    [np.ptp(by_site[group_of == g], axis=0) for g in range(len(scenario.groups))],
+                    axis=(0, 2),
+                )
+            )
+        return np.concatenate(gaps)
+
+
+def _noisy_steps(scenario: Scenario) -> int:
+    steps = np.clip(_NOISY_NUMBERS // cost.densities(scenario, True), 2 * _WINDOWS, _NOISY_STEPS)
+    return int(steps - steps % _WINDOWS)
+
+
+def _evaluate(longest: int, quick: bool, points: Points) -> Columns:
+    batch = points.batch()
+    found, outcome = measured(points, batch)
+    stable = verdict_of(found["transverse"], found["transverse_error"]) < 0
+    worst, burst = (
+        np.where(found["period"] > 0, found["transverse"], np.nan),
+        np.full(points.count, np.nan),
+    )
+    wanted = stable & (found["period"] == 0) if quick else np.isfinite(found["transverse"])
+    for index in np.flatnonzero(wanted).tolist():
+        reached = _Reached.of(points, batch, outcome, index)
+        numbers = reached.cycles(longest, _QUICK_ORBIT if quick else _ORBIT)[1]
+        worst[index] = np.fmax.reduce(numbers, initial=np.nan)
+        if not quick:
+            burst[index] = reached.parting().max()
+    kept = {name: found[name] for name in ("transverse", "transverse_error", "period", "status")}
+    return kept | {"worst": worst, "fragile": stable & (worst > 1 + _NEUTRAL), "burst": burst}
+
+
+def plan(scenario: Scenario, longest: int = 16, quick: bool = False) -> Plan:
+    average, width = lyapunov_plan(scenario), cost.densities(scenario, False)
+    search = 2e6 + _ORBIT * width * (longest + scenario.year) + 500 * longest**2 * average.numbers
+    noise = 0 if quick else 5 * _noisy_steps(scenario) * cost.step_work(scenario, True)
+    return replace(
+        average,
+        work=average.work + search + noise,
+        numbers=average.numbers + 4 * _ORBIT * width * scenario.year / 64,
+        steps=0,
+        evaluate=partial(_evaluate, longest, quick),
+        modes=None,
+        largest_tile=64,
+    )
+
+
+def _notices(period: int, regime: str | None, numbers: Floats, longest: int) -> list[str]:
+    if np.isnan(numbers).any():
+        return [
+            tr("This network is too large for exact numbers on its cycles. Judge by the bursts.")
+        ]
+    if period:
+        return []
+    if len(numbers):
+        return [
+            tr(
+                "Only cycles up to period {longest} were sought, so the worst number is a lower bound.",
+                longest=longest,
+            )
+        ]
+    if regime == "quasiperiodic":
+        return [tr("A quasiperiodic attractor holds no cycles.")]
+    return [
+        tr(
+            "No cycle up to period {longest} was found in the attractor. Seek longer ones.",
+            longest=longest,
+        )
+    ]
+
+
+@question(plan)
+def robustness(
+    scenario: Scenario, longest: int = 16, *, engine: str = "numba", progress: Progress = False
+) -> Robustness:
+    """Is stable synchrony fragile? The worst transverse number among the attractor's cycles.
+
+    L⊥ is an average. If a cycle inside the attractor has a number above 1, any noise gives bursts
+    away from synchrony. Cycles are found by Newton's method from near returns of the orbit, so
+    `worst` is a lower bound.
+
+    Args:
+        scenario: The system. Its own noise is left out.
+        longest: The longest period to seek; in years, if there are seasons.
+        engine: "numba" (compiled), or "numpy" (the slow, plain definition).
+        progress: True shows a bar; a function receives the share done.
+
+    Returns:
+        A result with `worst`, the `cycle` that has it, `cycles` (the worst 500), `fragile` (stable,
+        with the worst above 1), `transverse` (L⊥) and `verdict`. `burst` is the largest gap between
+        two sites of a group under local noise of 0.01%, and `parting` its course.
+
+    Raises:
+        NoClustersError: The groups cannot synchronize on this network.
+
+    Example:
+        >>> found = mp.robustness(mp.load("fragile"))
+        >>> found.verdict, found.fragile, round(found.worst, 2)
+        ('stable', True, 1.09)
+    """
+    average, points = lyapunov(scenario, engine=engine), Points(scenario, engine, {})
+    cycles, parting, notices = [], np.zeros(0), list(average.notices)
+    if average.transverse is not None:
+        batch = points.batch()
+        reached = _Reached.of(points, batch, measured(points, batch)[1], 0)
+        found, across, along = reached.cycles(longest, _ORBIT)
+        cycles = [
+            Cycle(
+                int(found.period[i]) * scenario.year,
+                float(across[i]),
+                float(along[i]),
+                by_group(scenario, found.state[..., i]),
+            )
+            for i in np.argsort(-across, kind="stable")[:_MOST_LISTED]
+            if not np.isnan(across[i])
+        ]
+        parting = reached.parting().reshape(_WINDOWS, -1).max(axis=1)
+        notices += _notices(reached.period, average.regime, across, longest * scenario.year)
+    elif average.status == "ok":
+        notices.append(tr("Every group is a single site, so there is no transverse direction."))
+    worst = cycles[0] if cycles else None
+    fragile: bool | None = average.verdict == "stable" and bool(
+        worst and worst.transverse > 1 + _NEUTRAL
+    )
+    if average.verdict is None or (
+        average.verdict == "stable" and not worst and average.regime != "quasiperiodic"
+    ):
+        fragile = None
+    return Robustness(
+        status=average.status,
+        transverse=average.transverse,
+        transverse_error=average.transverse_error,
+        verdict=average.verdict,
+        worst=worst.transverse if worst else None,
+        cycle=worst,
+        fragile=fragile,
+        burst=number(parting.max()) if len(parting) else None,
+        cycles=cycles,
+        longest=longest,
+        window=_noisy_steps(scenario) // _WINDOWS,
+        parting=parting.tolist(),
+        notices=notices,
+        scenario=scenario,
+    )

@@ -1,0 +1,178 @@
+"""The whole network's measured steps in a few numbers."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Floats
+from ...engine.tiles import run_tiles
+from ...language import tr
+from ...model.validation import choice
+from ...model.variation import present
+from ...model.wiring import wiring_of
+from ...progress import Progress
+from ...scenarios.scenario import Scenario
+from ..machinery import cost
+from ..machinery.admission import question
+from ..machinery.grid import Columns, Plan, Points
+from ..machinery.results import Result, number
+from ..methods.measures import LAST_GENERATIONS, measured
+from ..methods.orbit_notices import underflow_notice
+from ..methods.replicates import Replicates
+from ..methods.scales import scale_notices
+
+_AVERAGED = ("total", "variability", "synchrony", "correlation", "occupied")
+_RUNS_AT_ONCE, _DENSITIES_AT_ONCE = 16, 20_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary(Result):
+    """Each error is the standard error over the runs, and None for one run."""
+
+    status: str
+    total: float | None
+    total_error: float | None
+    variability: float | None
+    variability_error: float | None
+    synchrony: float | None
+    synchrony_error: float | None
+    correlation: float | None
+    correlation_error: float | None
+    occupied: float | None
+    occupied_error: float | None
+    clusters: float | None
+    runs: int
+    component: str
+
+
+def component_index(scenario: Scenario, component: str | None) -> int:
+    names = scenario.components
+    return 0 if component is None else names.index(choice(component, names, "component"))
+
+
+def batches_of_runs(scenario: Scenario, runs: int) -> list[range]:
+    size = int(np.clip(_DENSITIES_AT_ONCE // cost.densities(scenario, True), 1, _RUNS_AT_ONCE))
+    return [range(first, min(runs, first + size)) for first in range(0, runs, size)]
+
+
+def _by_run(points: Points, component: int, runs: range) -> dict[str, Floats]:
+    """Each measure as [point, run]."""
+    replicates, scenario = Replicates(points, runs), points.scenario
+    found = measured(
+        partial(replicates.following, scenario.run.steps),
+        component,
+        np.flatnonzero(present(scenario)),
+    )
+    columns = {
+        name: np.where(replicates.underflow, np.nan, values) for name, values in vars(found).items()
+    }
+    return {
+        name: own.reshape(points.count, -1)
+        for name, own in (columns | {"underflow": replicates.underflow}).items()
+    }
+
+
+@np.errstate(all="ignore")
+def _over_runs(parts: list[dict[str, Floats]]) -> Columns:
+    """A run with no value, as when nothing varies, is left out. One that diverged leaves no total."""
+    runs = {name: np.concatenate([part[name] for part in parts], axis=1) for name in parts[0]}
+    broken, columns = np.isnan(runs["total"]).any(axis=1), {}
+    for name in _AVERAGED:
+        count = np.where(broken, 0, np.isfinite(runs[name]).sum(axis=1))
+        columns[name] = mean = np.where(count > 0, np.nansum(runs[name], axis=1) / count, np.nan)
+        scatter = np.nansum((runs[name] - mean[:, None]) ** 2, axis=1)
+        columns[f"{name}_error"] = np.where(
+            count > 1, np.sqrt(scatter / (count * (count - 1))), np.nan
+        )
+    ends = [
+        runs["underflow"].any(axis=1),
+        broken,
+        (np.abs(runs["total"]) < 1e-30).all(axis=1) & np.isnan(columns["synchrony"]),
+    ]
+    columns["clusters"] = np.median(runs["clusters"], axis=1)
+    return columns | {"status": np.select(ends, ["underflow", "diverged", "extinct"], "ok")}
+
+
+def _evaluate(runs: int, component: int, points: Points) -> Columns:
+    return _over_runs(
+        [_by_run(points, component, some) for some in batches_of_runs(points.scenario, runs)]
+    )
+
+
+def plan(scenario: Scenario, runs: int = 2, component: str | None = None) -> Plan:
+    size, run = cost.densities(scenario, True), scenario.run
+    step = cost.step_work(scenario, True) + (30 * size + 5000 if scenario.noise.demographic else 0)
+    work = runs * ((run.transient + 2 * run.steps) * step + 10 * run.steps * size)
+    held = len(batches_of_runs(scenario, runs)[0]) * (3 * LAST_GENERATIONS * size + 16_000)
+    return Plan(work, held, evaluate=partial(_evaluate, runs, component_index(scenario, component)))
+
+
+@question(plan)
+def summary(
+    scenario: Scenario,
+    runs: int = 10,
+    component: str | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    engine: str = "numba",
+    progress: Progress = False,
+) -> Summary:
+    """The total, its variability and the synchrony of the whole network, over its measured steps.
+
+    Synchrony is var(Σx) / (Σ sd x)²: 1 in step, about 1/n for independent sites, 0 if they cancel.
+
+    Args:
+        scenario: The system, with its noise. Its groups need not be able to synchronize.
+        runs: Runs to average over. Run r has the seed `run.seed` + r.
+        component: The component to measure; the first by default.
+        workers: Threads to use; all cores by default. It changes no number.
+        scheduler: The address of a Dask scheduler to run on.
+        engine: "numba" (compiled), or "numpy" (the slow, plain definition).
+        progress: True shows a bar; a function receives the share done.
+
+    Returns:
+        A result with `total` (the mean sum over sites), `variability` (its coefficient of
+        variation), `synchrony`, `correlation` (the mean over pairs) and `occupied` (the share of
+        sites), each with an `_error`; `clusters` (the median number that form), and `status`.
+
+    Example:
+        >>> found = mp.summary(mp.load("figure-4.14"))
+        >>> found.clusters, round(found.correlation, 3)
+        (2.0, 1.0)
+    """
+    points, index = Points(scenario, engine, {}), component_index(scenario, component)
+    tasks = [partial(_by_run, points, index, some) for some in batches_of_runs(scenario, runs)]
+    done = dict(run_tiles(tasks, workers, scheduler))
+    columns = _over_runs([done[i] for i in range(len(tasks))])
+    status = str(columns.pop("status")[0])
+    notices = wiring_of(scenario).notices() + scale_notices(scenario, whole=True, noisy=True)
+    died = sum(int((np.abs(part["total"]) < 1e-30).sum()) for part in done.values())
+    if status == "underflow":
+        notices.append(underflow_notice())
+    elif status == "diverged":
+        notices.append(
+            tr("The densities left the finite numbers. Try other parameters or another start.")
+        )
+    elif status == "extinct":
+        notices.append(tr("The population is extinct."))
+    elif np.isnan(columns["synchrony"][0]):
+        notices.append(tr("The densities do not vary, so they have no correlation."))
+    elif died:
+        notices.append(
+            tr(
+                "{count} run(s) died out, and count only toward the total and the occupied share.",
+                count=died,
+            )
+        )
+    numbers: dict[str, Any] = {name: number(column[0]) for name, column in columns.items()}
+    return Summary(
+        status=status,
+        **numbers,
+        runs=runs,
+        component=scenario.components[index],
+        notices=notices,
+        scenario=scenario,
+    )

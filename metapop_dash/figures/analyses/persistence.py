@@ -1,0 +1,75 @@
+"""Growth when rare, and the patches and links that it rests on."""
+
+import numpy as np
+import xarray as xr
+
+from ...analysis.questions.persistence import Persistence
+from ...language import decimal, mark, tr
+from ...scenarios.scenario import Scenario
+from .. import style
+from ..chart import Chart, Panel
+from ..landscape import landscape
+from ..over_parameters import Quantity, swept_chart
+from ..words import with_error
+
+# Red is the side of 1 on which the population is lost.
+GROWTH = Quantity("growth", mark("Growth when rare"), "λ", level=1, colours=style.BLUE_RED[::-1])
+_LISTED = 10
+
+
+def headline(result: Persistence) -> tuple[str, str]:
+    number = tr(
+        "Growth when rare: λ = {value}.", value=with_error(result.growth, result.growth_error)
+    )
+    if result.persists is None:
+        return tr("Persistence is undecided"), number
+    if result.invader:
+        return tr("The invader spreads") if result.persists else tr("The invader fails"), number
+    if result.persists:
+        return tr("A few individuals multiply"), number
+    return tr("A sparse population does not grow"), number
+
+
+def ranking(result: Persistence) -> list[int]:
+    """The sites, the greatest loss of growth first; among equals, the largest share."""
+    if result.by_site is None or result.without is None:
+        return []
+    return list(np.lexsort((-np.round(result.by_site, 12), np.round(result.without, 9))).tolist())
+
+
+def summary(result: Persistence) -> list[str]:
+    lines = [". ".join(headline(result))]
+    if result.landscape_capacity is not None:
+        lines.append(
+            tr("Landscape capacity: {value}.", value=decimal(result.landscape_capacity, ".7g"))
+        )
+    for site in ranking(result)[:_LISTED]:
+        assert result.by_site is not None
+        assert result.without is not None
+        lines.append(
+            tr(
+                "  {site}: share {share}, growth without it {without}",
+                site=result.labels[site],
+                share=decimal(result.by_site[site], ".4f"),
+                without=decimal(result.without[site], ".6f"),
+            )
+        )
+    return lines + [
+        f"  {link['from_label']} → {link['to_label']}: {decimal(link['elasticity'], '.4g')}"
+        for link in (result.links or [])[: _LISTED // 2]
+    ]
+
+
+def share_map(result: Persistence) -> Panel:
+    title = tr("Each patch's share of the growth")
+    if result.by_site is None:
+        return Panel(title, note=result.notices[-1])
+    return landscape(result.scenario, title, np.array(result.by_site), tr("share"))
+
+
+def chart(scenario: Scenario, result: Persistence) -> Chart:
+    return Chart.grid([share_map(result)])
+
+
+def swept(scenario: Scenario, result: xr.Dataset) -> Chart:
+    return swept_chart(scenario, result, GROWTH)

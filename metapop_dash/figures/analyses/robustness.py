@@ -1,0 +1,106 @@
+"""Fragile synchrony: each cycle's number beside L⊥, and the bursts."""
+
+import numpy as np
+import xarray as xr
+
+from ...analysis.questions.robustness import Robustness
+from ...language import decimal, mark, tr
+from ...scenarios.scenario import Scenario
+from .. import style
+from ..chart import Axis, Chart, Dots, Heat, Layer, Line, Panel, Rule
+from ..over_parameters import Quantity, curves, map_panel, number_lines, shaded
+from ..words import with_error
+from .lyapunov import TRANSVERSE
+
+WORST = Quantity("worst", mark("L⊥ and its worst cycle"), "L⊥", level=1)
+_FRAGILE = "#f0e442"
+
+
+def headline(result: Robustness) -> tuple[str, str]:
+    numbers = tr(
+        "L⊥ = {average}; its worst cycle has {worst}.",
+        average=with_error(result.transverse, result.transverse_error),
+        worst=with_error(result.worst, 0),
+    )
+    if result.verdict is None:
+        return tr("No verdict"), result.notices[-1] if result.notices else ""
+    if result.fragile:
+        return tr("Stable on average, but fragile"), numbers
+    if result.verdict == "stable":
+        return tr("Stable, and no cycle found breaks it"), numbers
+    return tr("Not stable even on average") if result.verdict == "unstable" else tr(
+        "Stability is undecided"
+    ), numbers
+
+
+def summary(result: Robustness) -> list[str]:
+    lines = list(headline(result))
+    if result.cycle:
+        lines.append(tr("The worst cycle has period {period}.", period=result.cycle.period))
+    if result.burst is not None:
+        lines.append(
+            tr(
+                "Noise of 0.01% parts the sites by up to {burst}.",
+                burst=decimal(result.burst, ".3g"),
+            )
+        )
+    return lines
+
+
+def _cycles(result: Robustness) -> Panel:
+    title = tr("The cycles inside the attractor")
+    if not result.cycles or result.transverse is None:
+        return Panel(title, note=result.notices[-1])
+    periods, numbers = np.array([(each.period, each.transverse) for each in result.cycles]).T
+    ends = (0, 1 + max(periods.max(), 4))
+    layers: list[Layer] = [
+        Rule(y=1),
+        Line(ends, [result.transverse] * 2, style.TRANSVERSE, tr("L⊥, the average")),
+    ]
+    for own, colour, name in (
+        (numbers <= 1, style.STABLE, tr("holds")),
+        (numbers > 1, style.UNSTABLE, tr("parts")),
+    ):
+        if own.any():
+            layers.append(Dots(periods[own], numbers[own], colour, name, 8))
+    heights = style.span(np.append(numbers, [1, result.transverse]), 0.1)
+    return Panel(title, Axis(tr("period"), ends), Axis(tr("transverse number"), heights), layers)
+
+
+def _bursts(result: Robustness) -> Panel:
+    gaps = np.array(result.parting, float)
+    gaps, title = np.where(gaps > 0, gaps, np.nan), tr("Bursts under noise of 0.01%")
+    if not np.isfinite(gaps).any():
+        return Panel(title)
+    low, high = style.span(np.log10(gaps), 0.05)
+    line = Line(result.window * np.arange(1, len(gaps) + 1), gaps, style.TRANSVERSE, width=1.2)
+    heights = Axis(
+        tr("largest gap within a group"), (10**low, 10 ** max(high, low + 3.5)), log=True
+    )
+    return Panel(title, Axis(tr("generation")), heights, [line])
+
+
+def fragile_band(result: xr.Dataset) -> list[Layer]:
+    heat = Heat(
+        result["x"].values,
+        result["y"].values,
+        result["worst"].values,
+        style.around_one(tr("worst cycle"), np.zeros(1)),
+    )
+    return shaded(heat, result["fragile"].values, tr("fragile"), _FRAGILE)
+
+
+def chart(scenario: Scenario, result: Robustness) -> Chart:
+    return Chart.grid([_cycles(result), _bursts(result)])
+
+
+def swept(scenario: Scenario, result: xr.Dataset) -> Chart:
+    if "y" in result.dims:
+        panel = map_panel(scenario, result, TRANSVERSE)
+        panel.layers += fragile_band(result) if panel.layers else []
+        return Chart.grid([panel])
+    lines = [
+        *number_lines(result, "transverse", style.TRANSVERSE, "L⊥"),
+        *number_lines(result, "worst", style.UNSTABLE, tr("worst cycle"), True),
+    ]
+    return Chart.grid([curves(scenario, result, WORST, lines)])

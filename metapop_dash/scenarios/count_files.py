@@ -1,0 +1,136 @@
+"""Counts from a file or from plain data, and the distances between their sites."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import limits
+from ..arrays import Floats
+from ..errors import InputError
+from ..language import tr
+from ..model.networks import Landscape
+from ..storage import read_file
+from ..tables import Choices, read_sheet, read_table
+from ..tables.coordinates import find_coordinates, read_coordinates
+from ..tables.counts import Counts, read_counts
+from ..tables.patches import rows_of
+from ..tables.sheet import Sheet
+from .network_files import network_from_table
+
+Source = str | PathLike[str] | Mapping[str, Any]
+
+
+def counts_in(content: bytes, named: dict[str, str | None], signed: bool = False) -> Counts:
+    # Saying that there is a header keeps a first row of gaps from passing it off as a title.
+    return read_sheet(
+        content, Choices(label_rows=1), lambda sheet: read_counts(sheet, named, signed)
+    )
+
+
+def as_data(counts: Counts) -> dict[str, Any]:
+    """Plain data with None for a gap, which `counts_of` takes."""
+    rows = np.where(np.isnan(counts.values), None, counts.values).tolist()  # type: ignore[call-overload]
+    data = {"labels": counts.labels, "times": counts.times.tolist(), "counts": rows}
+    if counts.coordinates is None:
+        return data
+    return data | {"coordinates": counts.coordinates.tolist(), "geographic": counts.geographic}
+
+
+def _from_data(data: Mapping[str, Any], signed: bool) -> Counts:
+    try:
+        values = np.array(data["counts"], float)
+        labels = list(map(str, data.get("labels", range(1, len(values) + 1))))
+        times = np.array(data.get("times", range(1, values.shape[1] + 1)), float)
+        points = (
+            np.array(data["coordinates"], float).reshape(len(values), 2)
+            if "coordinates" in data
+            else None
+        )
+        valid = (
+            values.shape == (len(set(labels)), len(times))
+            and (np.diff(times) > 0).all()
+            and np.isfinite(times).all()
+        )
+        valid = (
+            valid
+            and values.size
+            and not np.isinf(values).any()
+            and (signed or not (values < 0).any())
+        )
+    except (KeyError, IndexError, TypeError, ValueError):
+        valid = False
+    if not valid:
+        raise InputError(
+            tr(
+                "Give counts as a row for each site, none negative, with distinct labels and rising times."
+            ),
+            "file",
+        )
+    limits.check(links=values.size)
+    return Counts(labels, times, values, [], points, bool(data.get("geographic")))
+
+
+def counts_of(source: Source, named: dict[str, str | None], signed: bool) -> Counts:
+    if isinstance(source, Mapping):
+        return _from_data(source, signed)
+    try:
+        return counts_in(read_file(Path(source)), named, signed)
+    except InputError as error:
+        raise type(error)(error.reason, error.field or str(source)) from None
+
+
+def distances_of(counts: Counts) -> Floats | None:
+    if counts.coordinates is None:
+        return None
+    data = {"coordinates": counts.coordinates.tolist(), "geographic": counts.geographic}
+    return Landscape.model_validate({"kind": "landscape", "distance": 1, **data}).all_distances(
+        len(counts.labels)
+    )
+
+
+def among(labels: list[str], known: list[str]) -> list[int] | None:
+    """Where each label is among the known ones; or the same order, if one side is only numbered."""
+    place = {label: i for i, label in enumerate(known)}
+    if all(label in place for label in labels):
+        return [place[label] for label in labels]
+    numbered = [str(i + 1) for i in range(len(labels))]
+    return (
+        list(range(len(labels)))
+        if len(labels) == len(known) and numbered in (labels, known)
+        else None
+    )
+
+
+def distances_in(path: str | PathLike[str], counts: Counts) -> tuple[Floats, list[str]]:
+    """Between the counted sites, from coordinates or distances; and notices."""
+
+    def located(sheet: Sheet) -> tuple[Floats, list[str]] | None:
+        if not (found := find_coordinates(sheet)) or not (table := read_coordinates(sheet, True)):
+            return None
+        assert table.coordinates is not None
+        points = table.coordinates[rows_of(found[0], counts.labels, extra=True)]
+        return np.asarray(
+            distances_of(replace(counts, coordinates=points, geographic=table.geographic))
+        ), table.notices
+
+    try:
+        content = read_file(Path(path))
+        if found := read_sheet(content, Choices(), located):
+            return found
+        data, notices = network_from_table(read_table(content, distances=True), {"distance": 1})
+        landscape = Landscape.model_validate(data)
+        if (
+            rows := among(
+                counts.labels, list(landscape.labels or map(str, range(1, landscape.sites + 1)))
+            )
+        ) is None:
+            raise InputError(
+                tr("Its sites are not those that were counted. Give both tables the same labels.")
+            )
+        return landscape.all_distances(landscape.sites)[np.ix_(rows, rows)], notices
+    except InputError as error:
+        raise type(error)(f"{path}: {error.reason}", "places") from None

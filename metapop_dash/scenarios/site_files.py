@@ -1,0 +1,69 @@
+"""Putting a table's column into a scenario's values by site."""
+
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, InputNotice
+from ..language import tr
+from ..model.lists import flattened
+from ..model.system import System
+from ..model.validation import as_input_errors, refuse_unknown, table
+from ..storage import read_file
+from ..tables import Choices, read_sheet
+from ..tables.headings import Records
+from ..tables.patches import column_values, rows_of
+from ..tables.sheet import Sheet
+
+
+def labels_of(system: System) -> list[str]:
+    return list(system.network.site_labels or map(str, range(1, system.sites + 1)))
+
+
+def read_column(
+    content: bytes, column: str | int, labels: list[str], choices: Choices
+) -> tuple[list[float], list[str]]:
+    """A value for each label, and notices."""
+
+    def read(sheet: Sheet) -> tuple[list[float], list[str]]:
+        records = Records.as_written(sheet)
+        index = records.find(column, "column")
+        return column_values(records, index)[
+            rows_of(records, labels, index)
+        ].tolist(), sheet.all_notices()
+
+    return read_sheet(content, choices, read)
+
+
+def _values(given: Mapping[str, Any], labels: list[str], folder: Path) -> list[float]:
+    refuse_unknown(given, ("file", "column", "label", "sheet"))
+    if type(given.get("column")) not in (str, int):
+        raise InputError(tr("Give the heading of the column that holds the values."), "column")
+    name, naming = str(given["file"]), {"name": given["label"]} if "label" in given else {}
+    try:
+        choices = Choices.of({"columns": naming, "sheet": given.get("sheet")})
+        values, notices = read_column(read_file(folder / name), given["column"], labels, choices)
+    except InputError as error:
+        raise type(error)(
+            f"{name}: {error.reason}", "column" if error.field == "column" else "file"
+        ) from None
+    for notice in notices:
+        warnings.warn(f"{name}: {notice}", InputNotice, stacklevel=2)
+    return values
+
+
+def with_columns_read(data: Mapping[str, Any], folder: Path) -> Mapping[str, Any]:
+    """The network must have been read, since its labels are what the rows are matched to."""
+    sites = dict(flattened(table(data.get("sites") or {}, "sites")))
+    files = [key for key, given in sites.items() if isinstance(given, Mapping) and "file" in given]
+    if not files:
+        return data
+    with as_input_errors():
+        labels = labels_of(System.model_validate({**data, "sites": None}))
+    for key in files:
+        try:
+            sites[key] = _values(sites[key], labels, folder)
+        except InputError as error:
+            raise type(error)(error.reason, f"sites.{key}.{error.field}") from None
+    return {**data, "sites": sites}
