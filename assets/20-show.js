@@ -31,38 +31,31 @@
     document.documentElement.classList.toggle(name, Boolean(on));
   }
 
-  const noisy = () => Object.values(session.state.scenario.noise).some(Boolean);
+  Object.assign(page, { element, fill, flag });
 
   function showBanner(banner) {
     if (!banner) return;
     byId("banner").className = banner.tone;
-    fill("banner", banner, ({ headline, detail, gloss, numbers, offers }) => {
+    fill("banner", banner, ({ headline, detail, numbers, offers }) => {
       const words = element("div", "words", "");
-      const second = element("p", "detail", `${detail} `);
+      const second = element("p", "detail", `${detail.replace(/ ([=±]) /g, "\u00a0$1\u00a0")} `);
       second.append(...offers.map(([label, key, value]) => element("button", "offer", label, { "data-edit": key, "data-value": value })));
-      words.append(element("h2", "headline", headline.replace(/ ([=±]) /g, "\u00a0$1\u00a0")), second);
-      // An offer takes the gloss's room, so that the figure does not jump when one arrives.
-      const glosses = gloss && (!offers.length || noisy()) ? [element("p", noisy() ? "gloss caveat" : "gloss", gloss)] : [];
+      words.append(element("h2", "headline", headline), second);
       const list = element("dl", "numbers", "");
       for (const [name, value] of numbers) {
         list.appendChild(element("div", "", "")).append(element("dt", "", name), element("dd", "", value));
       }
-      return [words, list, ...glosses];
+      return numbers.length ? [words, list] : [words];
     });
   }
 
-  function showTabs({ tabs, view }) {
-    fill("tabs", tabs, () => tabs.map(([name, label]) => element("button", "", label, { role: "tab", "data-edit": "view", "data-value": name })));
-    for (const tab of byId("tabs").children) {
-      tab.setAttribute("aria-selected", tab.dataset.value === view);
-      tab.tabIndex = tab.dataset.value === view ? 0 : -1;
-    }
-    const place = ["gallery", "verify"].includes(view) ? view : "explore";
-    if (document.documentElement.dataset.place !== place) document.querySelector("aside").scrollTop = 0;
-    document.documentElement.dataset.place = place;
-    for (const button of document.querySelectorAll("nav [data-edit]")) {
-      button.setAttribute("aria-current", button.dataset.value === place);
-    }
+  function showAbout({ about, covers }) {
+    fill("about", [about, covers], () => {
+      if (!about) return [];
+      const sentence = element("p", "", `${about} `);
+      sentence.append(element("button", "offer", page.settings.words.terms, { "data-do": "glossary" }));
+      return covers ? [sentence, element("span", "badge", covers)] : [sentence];
+    });
   }
 
   function showValues(reply, edits) {
@@ -112,7 +105,7 @@
   function showProblem() {
     let placed = false;
     for (const field of document.querySelectorAll("[data-field]")) {
-      const here = problem?.key === field.dataset.field && field.offsetParent !== null;
+      const here = problem?.key === field.dataset.field && field.checkVisibility();
       const text = here ? problem.message : (drafts.get(field.dataset.field) ?? "");
       const slot = field.querySelector(".problem");
       if (slot.textContent !== text) {
@@ -132,7 +125,7 @@
 
   page.showPending = (on) => flag("pending", on);
 
-  page.say = (text) => (byId("status").textContent = text);
+  page.say = (text) => fill("status", text, () => [text]);
 
   page.showOffline = () => page.say(page.settings.words.offline);
 
@@ -143,8 +136,11 @@
     byId("progress").value = last.progress ?? 0;
     flag("working", last.waiting && !session.paused);
     flag("paused", last.waiting && session.paused);
-    byId("play-button").setAttribute("aria-pressed", session.playing);
-    byId("play-button").lastChild.textContent = session.playing ? words.pause : words.play;
+    const playing = page.playsTime() ? page.player.running : session.playing;
+    if (byId("play-button").getAttribute("aria-pressed") !== String(playing)) {
+      byId("play-button").setAttribute("aria-pressed", playing);
+      byId("play-button").lastChild.textContent = playing ? words.pause : words.play;
+    }
     document.querySelector("[data-do=undo]").disabled = !session.past.length;
     document.querySelector("[data-do=redo]").disabled = !session.future.length;
   };
@@ -158,7 +154,7 @@
       if (["restore", "preset", "open", "link"].includes(key)) drafts.clear();
       drafts.delete(key);
     }
-    if (/^(equations|fraction):/.test(problem?.key)) drafts.set(problem.key, `${page.settings.words.unapplied} ${problem.message}`);
+    if (/^(equations|fraction|lists):/.test(problem?.key)) drafts.set(problem.key, `${page.settings.words.unapplied} ${problem.message}`);
     if ("figure" in reply) {
       flag("no-figure", !reply.figure);
       if (reply.figure) {
@@ -171,13 +167,18 @@
     showRegions(reply);
     showValues(reply, edits);
     showBanner(reply.banner);
-    showTabs(reply);
+    showAbout(reply);
+    page.showViews(reply);
+    if ("listing" in reply) page.showListing(reply.listing);
+    if (reply.gallery) page.showGallery(reply.gallery);
+    if ("movie" in reply) page.showMovie(reply, edits);
     showProblem();
     const notices = session.link ? reply.notices : [...reply.notices, page.settings.words.unlinkable];
     page.editNotices = edits.length ? reply.edit_notices : (page.editNotices ?? []);
     fill("notices", [...page.editNotices, ...notices], (texts) => texts.map((text) => element("p", "notice", text)));
     fill("scenario-title", session.state.options.page?.preset ? "" : reply.title, (text) => (text ? [text] : []));
     flag("asking", reply.asking);
+    flag("teaching", session.state.lesson);
     flag("stale", reply.stale);
     flag("clickable", reply.clickable);
     flag("started", true);

@@ -34,10 +34,6 @@
     sizeTimer = setTimeout(() => session.state && outgrown() && page.refresh(), 120);
   };
 
-  function openImport() {
-    page.set("network-dialog", { opened: true });
-  }
-
   page.changed = function () {
     for (const { prop_id: place, value } of window.dash_clientside.callback_context.triggered) {
       if (!place.startsWith("{")) continue;
@@ -47,7 +43,7 @@
       if (!known || value === undefined || value === null || known[property] === value) continue;
       if (key === "kind" && ["matrix", "landscape"].includes(value)) {
         setTimeout(() => page.set({ kind, key }, known));
-        openImport();
+        page.openFiles();
         continue;
       }
       page.widgets.set(`${kind} ${key}`, { ...known, [property]: value });
@@ -70,11 +66,29 @@
     if (whole.length) page.edit("zoom", Object.fromEntries(whole));
   };
 
+  // A patch, a link or an event carries a key, which says what a click on it does.
+  let pickedAt = 0;
+  function watchPoints() {
+    const plot = document.querySelector("#figure .js-plotly-plot");
+    if (!plot?.on || plot.watched) return;
+    plot.watched = true;
+    const keyOf = ({ points }) => points.map((point) => point.customdata).find((key) => key && typeof key === "object");
+    plot.on("plotly_hover", (event) => event.event && page.markRow(keyOf(event)?.site));
+    plot.on("plotly_click", (event) => {
+      const key = keyOf(event);
+      if (!key || !(key.values || root.dataset.view === "patches")) return;
+      pickedAt = performance.now();
+      page.edit("pick", key);
+    });
+  }
+
   // Plotly reports clicks only on data, and a diagram is mostly the space between its points.
   function watchClicks() {
     let pressed = null;
+    byId("plot").addEventListener("pointerover", watchPoints);
     byId("plot").addEventListener("pointerdown", (event) => {
       const area = event.target.closest(".nsewdrag");
+      watchPoints();
       pressed = area && event.button === 0 ? { area, box: area.getBoundingClientRect(), x: event.clientX, y: event.clientY } : null;
     }, true);
     document.addEventListener("pointerup", (event) => {
@@ -89,50 +103,11 @@
         const [low, high] = layout[`${axis}axis${number}`].range;
         if (page.panels[number || 1]?.[axis]) point[axis] = low + shares[axis] * (high - low);
       }
-      if (Object.keys(point).length) page.edit("go", point);
+      if (!Object.keys(point).length) return;
+      if (!page.panels[number || 1].keys) page.edit("go", point);
+      else setTimeout(() => performance.now() - pickedAt > 200 && page.edit("go", point), 60);
     }, true);
   }
-
-  function fits(contents) {
-    const small = ((contents.length - contents.indexOf(",") - 3) * 3) / 4 <= page.settings.uploadBytes;
-    if (!small) page.showProblem({ message: page.settings.words.tooLarge });
-    return small;
-  }
-
-  // Otherwise choosing the same file again would do nothing.
-  function forget(upload) {
-    byId(upload).querySelector("input").value = "";
-    setTimeout(() => page.set(upload, { contents: null }));
-  }
-
-  page.openScenario = function (contents) {
-    if (!contents) return;
-    if (fits(contents)) page.edit("open", contents);
-    forget("scenario-file");
-  };
-
-  page.openNetwork = function (contents, name) {
-    if (!contents) return;
-    forget("network-file");
-    if (!fits(contents)) return page.set("network-dialog", { opened: false });
-    // The direction of the last file says nothing about this one.
-    page.set("network-meaning", { value: null });
-    page.set("network-text", { value: "" });
-    page.set("network-name", { children: name });
-    page.set("network-upload", { data: contents });
-  };
-
-  page.pasteNetwork = function (text) {
-    if (!text) return;
-    page.set("network-name", { children: "" });
-    page.set("network-upload", { data: null });
-  };
-
-  page.useNetwork = function (clicks, network) {
-    if (!clicks || !network) return;
-    page.set("network-dialog", { opened: false });
-    page.edit("network", network);
-  };
 
   function setTheme(theme) {
     root.dataset.theme = theme;
@@ -165,9 +140,16 @@
     redo: () => page.travel("future", "past"),
     cancel: () => pause(true),
     resume: () => pause(false),
-    skip: () => (document.querySelector("#tabs [aria-selected=true]") ?? byId("view").querySelector("button"))?.focus(),
+    skip: () => (document.querySelector("#tabs .views [aria-current=true]") ?? byId("view")).focus(),
+    glossary: () => page.set("glossary", { opened: true }),
+    explain: (_, button) => button.setAttribute("aria-pressed", root.classList.toggle("explaining")),
+    menu: (_, button) => button.setAttribute("aria-expanded", root.classList.toggle("menu-open")),
     dismiss: () => page.showProblem(null),
     play() {
+      if (page.playsTime()) {
+        page.toggleTime();
+        return page.showStatus();
+      }
       session.playing = !session.playing;
       page.showStatus();
       if (session.playing) page.edit("tick");
@@ -176,6 +158,7 @@
     theme() {
       setTheme(root.dataset.theme === "dark" ? "light" : "dark");
       stored((storage) => storage.setItem(THEME, root.dataset.theme));
+      page.repaint();
       page.refresh();
     },
     present() {
@@ -211,11 +194,12 @@
     const button = event.target.closest("[data-edit], [data-do], [data-download]");
     if (!button) return;
     const { edit, value, do: action, download: form } = button.dataset;
+    if (action !== "menu" && root.classList.contains("menu-open")) actions.menu(null, document.querySelector("[data-do=menu]"));
     if (edit && edit !== "view") session.playing = false;
     if (edit === "view" && ["gallery", "verify"].includes(value)) session.playing = false;
     if (action) actions[action](value, button);
     else if (form) setTimeout(() => download(form), 60);
-    else if (edit === "import") openImport();
+    else if (edit === "import") page.openFiles();
     else page.edit(edit, value);
   }
 
@@ -227,22 +211,26 @@
       event.preventDefault();
       actions[key.toLowerCase() === "y" || event.shiftKey ? "redo" : "undo"]();
     }
-    if (target.matches("[role=tab]") && ["ArrowLeft", "ArrowRight"].includes(key)) {
-      const next = key === "ArrowLeft" ? target.previousElementSibling : target.nextElementSibling;
-      next?.focus();
-      next?.click();
+    if (target.matches("#tabs button") && ["ArrowLeft", "ArrowRight"].includes(key)) {
+      const buttons = [...target.parentElement.querySelectorAll("button")];
+      buttons[buttons.indexOf(target) + (key === "ArrowLeft" ? -1 : 1)]?.focus();
     }
   }
 
   page.startControls = function () {
     const query = new URLSearchParams(location.search);
+    // The first screen has the patches beside its figure, which must be measured with them there.
+    root.classList.toggle("playing-patches", !location.hash);
     root.classList.toggle("embedded", query.has("embed"));
     root.classList.toggle("presenting", query.has("present"));
     const preferred = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
     setTheme(stored((storage) => storage.getItem(THEME)) ?? preferred);
     document.addEventListener("click", clicked, true);
     document.addEventListener("keydown", pressed);
-    document.addEventListener("toggle", ({ target }) => page.closed.set(target.dataset.section, !target.open), true);
+    document.addEventListener("click", ({ target }) => {
+      const section = target.closest("summary")?.parentElement;
+      if (section) page.closed.set(section.dataset.section, section.open);
+    });
     new ResizeObserver(page.checkSize).observe(byId("plot"));
     watchClicks();
   };

@@ -64,7 +64,7 @@ def figure(
         "metapop-dash": __version__,
         "figure": entry.name,
         "resolution": resolution,
-        "scenario": gallery.scenario_of(entry.panels[0]).to_dict(),
+        "scenario": entry.scenario.to_dict(),
     }
     write(Path(out), rendered(chart, form, json.dumps(about)))
 

@@ -11,7 +11,7 @@ from talking import HUNG_SECONDS
 AT_REST = """
 const flags = document.documentElement.classList, {session} = window.metapop ?? {};
 return flags.contains("started") && !flags.contains("pending") && !flags.contains("working") && !session.inFlight
-  && (flags.contains("asking") || flags.contains("no-figure") || document.querySelector("#figure .annotation") !== null);
+  && (flags.contains("no-figure") || document.querySelector("#figure .annotation") !== null);
 """
 
 

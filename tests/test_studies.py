@@ -5,6 +5,7 @@ import pytest
 
 import metapop_dash as mp
 from metapop_dash.catalog import data, gallery
+from metapop_dash.catalog.specs import scenario_of
 from metapop_dash.figures.for_page import plotly_figure
 
 NETWORKS = [
@@ -63,7 +64,7 @@ def test_the_host_parasitoid_numbers(r, c, number):
 
 def test_the_gallery_is_whole():
     studies = [entry.spec["study"] for entry in gallery.entries().values()]
-    assert [studies.count(name) for name in data("studies")] == [53, 3, 4, 1]
+    assert [studies.count(name) for name in data("studies")] == [14, 53, 3, 4, 1]
 
 
 @pytest.mark.parametrize("name", gallery.entries())
@@ -107,13 +108,20 @@ def test_verify_tells_agreement_from_difference():
     ids=lambda step: step["question"][:30],
 )
 def test_a_lesson_tells_the_truth(step):
-    expected, scenario = dict(step["expect"]), gallery.scenario_of(step)
+    expected, scenario = dict(step["expect"]), scenario_of(step)
     match analysis := expected.pop("analysis", "lyapunov"):
         case "attractors":
             assert len(mp.attractors(scenario).attractors) == expected["attractors"]
         case "extinction":
             assert (
                 mp.extinction(scenario, step["options"]["horizon"]).probability > expected["above"]
+            )
+        case "persistence":
+            found = mp.persistence(scenario)
+            assert found.labels[np.argmin(found.without)] == expected["first"]
+        case "summary":
+            assert mp.summary(scenario).correlation == pytest.approx(
+                expected["correlation"], abs=0.03
             )
         case "simulate":
             density = mp.simulate(scenario)["density"]

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, suggest
-from ..language import tr
+from ..language import mark, tr
 from ..scenarios.scenario import Scenario
 from ..scenarios.text import read_scenario
 from . import data
@@ -34,6 +34,23 @@ def presets() -> dict[str, str]:
     return {name: tr(entry["title"]) for name, entry in data("presets").items()}
 
 
+SECTIONS = {
+    "start": mark("Start here"),
+    "classics": mark("Classics"),
+    "groups": mark("Two groups of patches"),
+    "patterns": mark("Patterns made by migration"),
+    "species": mark("Several species or ages"),
+}
+
+
+def sections() -> dict[str, list[str]]:
+    """The presets' names, under each section's title."""
+    return {
+        tr(title): [name for name, entry in data("presets").items() if entry["section"] == section]
+        for section, title in SECTIONS.items()
+    }
+
+
 def preset(name: str) -> Scenario:
     """An entry is a `scenario`, or another preset that it is `like` with values to `set`."""
     entry = _entry(name)
@@ -44,7 +61,7 @@ def preset(name: str) -> Scenario:
 def opening(name: str) -> dict[str, Any]:
     """How the dashboard opens a preset: its `view`, that view's `options`, and its `ties`."""
     entry = _entry(name)
-    return {key: entry[key] for key in ("view", "options", "ties") if key in entry}
+    return {key: entry[key] for key in ("view", "options", "other_views", "ties") if key in entry}
 
 
 def load(source: str | PathLike[str]) -> Scenario:

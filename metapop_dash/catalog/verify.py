@@ -25,7 +25,7 @@ from ..progress import Progress
 from ..scenarios.scenario import Scenario
 from ..version import __version__
 from . import data
-from .gallery import heading, phrase, scenario_of, variants
+from .specs import heading, phrase, scenario_of, variants
 
 AGREES, WITHIN_ERROR, DIFFERS = mark("agrees"), mark("within sampling error"), mark("differs")
 _LONG_RUN, _STUDY_RUN, _SAMPLES = 200_000, 1000, 200

@@ -12,8 +12,8 @@ from .chart import Axis, Chart, Dots, Heat, Line, Panel, Picture, Scale
 from .page_layers import Box, Canvas, Data, packed, text
 from .style import THEMES
 
-NARROW = 640
-_STACKED_HEIGHT = 280
+NARROW = 480
+_STACKED_HEIGHT, _LEAST_HEIGHT = 280, 190
 
 
 def _scales(panel: Panel) -> list[Scale]:
@@ -29,7 +29,25 @@ def _names(panel: Panel) -> list[str]:
     return [layer.name for layer in panel.layers if isinstance(layer, Line | Dots) and layer.name]
 
 
+def _longest_tick(panel: Panel) -> int:
+    return max(map(len, (panel.y.ticks or {}).values()), default=5)
+
+
+def _bar_width(panel: Panel, font: float) -> float:
+    widths = [
+        max(map(len, scale.names or ("0.000",))) * 0.56 * font
+        + 26
+        + (1.3 * font if scale.label else 0)
+        for scale in _scales(panel)
+    ]
+    return max(widths, default=14)
+
+
 class _Figure(Canvas):
+    # Where panels lie one above another, the same margins keep their axes in line.
+    label_room: int = 0
+    bar_room: float = 0
+
     def label(self, words: str, x: float, y: float, **style: Any) -> None:
         place = {"xref": "paper", "yref": "paper", "x": x / self.width, "y": y / self.height}
         self.layout["annotations"].append({"text": words, "showarrow": False, **place, **style})
@@ -43,6 +61,8 @@ class _Figure(Canvas):
         }  # fmt: skip
         if axis.log:
             data |= {"type": "log", "minexponent": 2}
+            if axis.range and axis.range[1] < 1e7 * axis.range[0]:
+                data["dtick"] = 1
         if axis.range:
             data["range"] = [float(np.log10(end) if axis.log else end) for end in axis.range]
         if axis.ticks is not None:
@@ -57,15 +77,9 @@ class _Figure(Canvas):
         """The plotting box inside a cell, with room for its labels, and the height of its title."""
         left, right, bottom, top = cell
         letter = 0.56 * self.font
-        longest = max(map(len, (panel.y.ticks or {}).values()), default=5)
+        longest = self.label_room or _longest_tick(panel)
         left += 1.2 * self.font if panel.y.ticks == {} else 2.3 * self.font + letter * longest
-        bars = [
-            max(map(len, scale.names or ("0.000",))) * letter
-            + 26
-            + (1.3 * self.font if scale.label else 0)
-            for scale in _scales(panel)
-        ]
-        right -= max(bars, default=14)
+        right -= self.bar_room or _bar_width(panel, self.font)
         names = _names(panel)
         keys = sum(len(name) * letter + 52 for name in names)
         crowded = names and keys + len(panel.title) * letter * 1.15 > right - left
@@ -166,9 +180,13 @@ def plotly_figure(
         chart = replace(
             chart, rows=[[i] for i in range(len(chart.panels))], heights=None, shared_x=False
         )
-        height = _STACKED_HEIGHT * len(chart.panels)
+        each = min(_STACKED_HEIGHT, max(height, _LEAST_HEIGHT))
+        height = max(height, each * len(chart.panels))
     height = max(height, 12 * font * len(chart.rows) * (0.75 if chart.shared_x else 1))
     figure = _Figure(width, height, font, THEMES[theme], pack)
+    if len(chart.rows[0]) == 1 and width >= NARROW:
+        figure.label_room = max(map(_longest_tick, chart.panels))
+        figure.bar_room = max(_bar_width(panel, font) for panel in chart.panels)
     shares = np.cumsum([0, *(chart.heights or [1] * len(chart.rows))])
     tops, step = height * (1 - shares / shares[-1]), width / len(chart.rows[0])
     for index, panel in enumerate(chart.panels):

@@ -4,6 +4,7 @@ import io
 import textwrap
 import threading
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import matplotlib.style
@@ -225,4 +226,25 @@ def rendered(chart: Chart, form: str, provenance: str) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         metadata = {"Subject" if form == "pdf" else "Description": provenance}
         _figure(chart).savefig(buffer, format=form, dpi=_DOTS_PER_INCH, metadata=metadata)
+    return buffer.getvalue()
+
+
+def miniature(panel: Panel) -> bytes:
+    """A small PNG of a panel's layers, with no words."""
+    figure, buffer = Figure((3, 2)), io.BytesIO()
+    with _lock, matplotlib.style.context(["default", _STYLE]):
+        axes = figure.add_axes((0, 0, 1, 1))
+        for layer in panel.layers:
+            _draw(
+                axes,
+                replace(layer, bar=False)
+                if isinstance(layer, Heat)
+                else replace(layer, width=2 * layer.width)
+                if isinstance(layer, Line)
+                else layer,
+            )
+        _set_axis(axes, "x", panel.x)
+        _set_axis(axes, "y", panel.y)
+        axes.set_axis_off()
+        figure.savefig(buffer, format="png", dpi=110)
     return buffer.getvalue()

@@ -40,6 +40,8 @@ def target_label(scenario: Scenario, target: Target) -> str:
     """Without the group."""
     if target.keys[0] == "scale":
         return tr("factor on {name}", name=word(target.keys[1].rpartition(".")[2]))
+    if target.keys == ("noise", "distance"):
+        return tr("noise distance")
     name = target.keys[-1] if "parameters" in target.keys[3:4] else word(target.keys[-1])
     if (len(target.index) == 1 and target.width > 1) or (
         target.index and target.keys[2:3] == ("local",)

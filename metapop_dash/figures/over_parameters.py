@@ -151,6 +151,8 @@ def map_panel(scenario: Scenario, result: xr.Dataset, quantity: Quantity) -> Pan
             replace(heat, z=np.where(diverged, 0, np.nan), scale=flag, bar=False, values=None)
         )
         layers.append(Dots([np.nan], [np.nan], flag.colours[0], flag.names[0], 10))
+    if result.attrs["analysis"] == "summary":
+        layers += shaded(heat, result["status"].values == "extinct", tr("extinction"), "#111111")
     if quantity.level is not None:
         layers += _boundary(result, quantity, heat)
     return explained(over_plane(scenario, result, tr(quantity.title), layers), scenario, result)

@@ -79,11 +79,11 @@ def clipped_ticks(scale: Scale) -> tuple[list[float], list[str]]:
 
 def law_style(steepness: float) -> tuple[str, str]:
     """The colour and the meaning of a sigmoid law's b. A steep law has the darker shade."""
-    steep = abs(steepness) >= 10
+    shade = int(np.searchsorted([1.5, 10], abs(steepness)))
     if steepness > 0:
-        return "#a33b00" if steep else "#e69f00", tr("flees crowding")
+        return ("#e69f00", "#d55e00", "#9c3000")[shade], tr("flees crowding")
     if steepness < 0:
-        return "#004f80" if steep else "#56b4e9", tr("aggregates")
+        return ("#56b4e9", "#2b8ccd", "#1b5fa6")[shade], tr("aggregates")
     return "#888888", tr("constant")
 
 

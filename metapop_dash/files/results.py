@@ -64,7 +64,7 @@ def from_npz(content: bytes) -> xr.Dataset:
     return xr.Dataset(variables, attrs=attrs).set_coords(layout["coords"])
 
 
-def _as_text(cell: str) -> str:
+def as_text(cell: str) -> str:
     """A spreadsheet would run a cell that begins like a formula."""
     return "'" + cell if _FORMULA.match(cell) else cell
 
@@ -93,7 +93,7 @@ def _csv_bytes(data: xr.Dataset, along: str | None = None) -> bytes:
         if set(variable.dims) <= set(main.dims):
             if variable.dtype.kind in "UOT":
                 variable = xr.Variable(
-                    variable.dims, np.vectorize(_as_text, otypes=[object])(variable.values)
+                    variable.dims, np.vectorize(as_text, otypes=[object])(variable.values)
                 )
             columns[name] = variable.set_dims(dict(main.sizes)).values.ravel()
         else:

@@ -24,10 +24,12 @@ from .network_files import network_from_table
 Source = str | PathLike[str] | Mapping[str, Any]
 
 
-def counts_in(content: bytes, named: dict[str, str | None], signed: bool = False) -> Counts:
+def counts_in(
+    content: bytes, named: dict[str, str | None], signed: bool = False, sheet: str | None = None
+) -> Counts:
     # Saying that there is a header keeps a first row of gaps from passing it off as a title.
     return read_sheet(
-        content, Choices(label_rows=1), lambda sheet: read_counts(sheet, named, signed)
+        content, Choices(label_rows=1, sheet=sheet), lambda own: read_counts(own, named, signed)
     )
 
 

@@ -71,6 +71,7 @@ class Records:
         if (
             len(rows) > 1
             and not any(map(is_number, rows[0].cells))
+            and any(map(is_word, rows[0].cells))
             and _are_units(rows[0].cells, rows[1].cells)
         ):
             sheet.notices.append(

@@ -10,6 +10,7 @@ from .cycle_space import CycleSpace
 
 # How far apart the halves of a doubled cycle are where it begins and ends, in the state's unit.
 _BUD = 3e-4
+_STEEP = 200
 _PARTS, _LOCATED, _ON_CIRCLE = 8, 1e-11, 1e-4
 _SMOOTHING_ROUNDS, _SMOOTH, _MOST_POINTS, _MOST_BRANCHES = 3, 0.2, 4000, 40
 # A neutral multiplier must not cross the circle by rounding.
@@ -177,6 +178,12 @@ class Family:
     def _add(self, period: int, found: list[Floats], ends: tuple[str, str]) -> None:
         points = np.array(found)
         branch = Followed(period, points, self.space.multipliers(points, period), ends)
+        # Rounding is multiplied around the cycle, and then looks like a kink.
+        steep = np.abs(branch.multipliers[[0, -1], 0]).max(axis=1) > _STEEP
+        first, last = (
+            "steep" if end == "kink" and own else end for end, own in zip(ends, steep, strict=True)
+        )
+        branch.ends = first, last
         _refine(self.space, branch)
         _name_crossings(branch)
         if not self.signed:

@@ -1,6 +1,8 @@
 """A scenario's links, and the clusters that they can support."""
 
+from collections.abc import Iterator
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -8,6 +10,8 @@ from scipy import sparse
 
 from ... import limits
 from ...model.clusters import coarsest_clusters
+from ...model.paths import varied
+from ...model.variation import site_values
 from ...model.wiring import Wiring, wiring_of
 from ...scenarios.scenario import Scenario
 from ..machinery.admission import question
@@ -76,6 +80,24 @@ def connectivity(scenario: Scenario) -> xr.Dataset:
     return dataset(scenario, "connectivity", {"share": ("link", shares)}, coords, wiring.notices())
 
 
+def _renamed(
+    scenario: Scenario, lists: dict[str, Any], section: str, owners: dict[str, str]
+) -> Iterator[tuple[str, Any]]:
+    """A list that named a group goes to each of the clusters that it split into."""
+    for key, given in lists.items():
+        first, *others = varied(scenario, key)
+        if others or first.group is None:
+            yield key, given
+            continue
+        values = (
+            site_values(scenario, key, scenario.run.seed).tolist() if section == "sites" else given
+        )
+        rest = key.removeprefix("groups.").removeprefix(f"{first.group}.")
+        yield from (
+            (f"{name}.{rest}", values) for name, owner in owners.items() if owner == first.group
+        )
+
+
 def adopt_clusters(scenario: Scenario) -> Scenario:
     """The scenario with each of its `clusters` as a group, so that it has a synchronous state.
 
@@ -98,4 +120,10 @@ def adopt_clusters(scenario: Scenario) -> Scenario:
         while name in groups or (name != owner and name in names):
             name += "_"
         groups[name] = {**data["groups"][owner], "size": None, "sites": sites}
+    for section in ("sites", "seasons", "scale"):
+        data[section] = dict(
+            _renamed(
+                scenario, data.get(section, {}), section, dict(zip(groups, owners, strict=True))
+            )
+        )
     return Scenario.from_dict({**data, "groups": groups}, folder=None)

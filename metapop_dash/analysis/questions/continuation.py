@@ -30,6 +30,7 @@ _STOPS = {
     "kink": mark(
         "The branch of period {period} stops at {where}, where the equations have a kink or the cycle is not isolated."
     ),
+    "steep": mark("The branch of period {period} is too unstable to follow beyond {where}."),
     "diverged": mark("The branch of period {period} leaves all bounds near {where}."),
     "length": mark("The branch of period {period} is very long, and was left at {where}."),
 }

@@ -71,6 +71,13 @@ def _coordinates(
     return xr.Dataset(coords={"time": time, **site_coordinates(wiring, groups, components)}).coords
 
 
+def from_the_start(scenario: Scenario, steps: int) -> Scenario:
+    """With no transient. Nothing else can have become invalid, and a slider asks this at every move."""
+    return scenario.model_copy(
+        update={"run": scenario.run.model_copy(update={"transient": 0, "steps": steps})}
+    )
+
+
 def run_cost(scenario: Scenario) -> Cost:
     steps = cost.generations(scenario)
     held = scenario.run.steps * cost.densities(scenario, True)

@@ -52,7 +52,7 @@ def _bytes_held(result: Any) -> int:
 
 class ResultCache:
     def __init__(self, disk: Cache) -> None:
-        self._disk, self._lock = disk, threading.Lock()
+        self.disk, self._lock = disk, threading.Lock()
         self._recent: OrderedDict[str, tuple[Any, int]] = OrderedDict()
         self._held = 0
         self._computing: dict[str, threading.Event] = {}
@@ -71,7 +71,7 @@ class ResultCache:
             if key in self._recent:
                 self._recent.move_to_end(key)
                 return self._recent[key][0]
-        if not on_disk or (stored := self._disk.get(key)) is None:
+        if not on_disk or (stored := self.disk.get(key)) is None:
             return None
         self._remember(key, result := from_npz(stored))
         return result
@@ -100,6 +100,6 @@ class ResultCache:
                 result = request.run(engine=engine, **running)
                 # The disk first, so that a result which anyone has seen outlives the server.
                 if lasting and isinstance(result, xr.Dataset):
-                    self._disk.set(key, npz_bytes(result, compress=False))
+                    self.disk.set(key, npz_bytes(result, compress=False))
                 self._remember(key, result)
         return result

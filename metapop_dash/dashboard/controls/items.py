@@ -26,6 +26,7 @@ class Field:
     choices: Mapping[str, str] | None = None
     tied: bool | None = None
     owner: str = ""
+    sections: Mapping[str, Sequence[str]] | None = None
 
     def read(self, sent: object) -> Any:
         """What the browser sent for this control, checked."""

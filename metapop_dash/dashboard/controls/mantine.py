@@ -40,7 +40,15 @@ def _field(field: Field, colour: str) -> Any:
     if field.kind == "switch":
         parts = [dmc.Switch(label=field.label, size="xs", **props("switch"))]
     elif field.choices is not None:
-        choices = [{"value": value, "label": label} for value, label in field.choices.items()]
+        entries = {
+            value: {"value": value, "label": label} for value, label in field.choices.items()
+        }
+        choices: list[Any] = list(entries.values())
+        if field.sections:
+            choices = [
+                {"group": title, "items": [entries[value] for value in values]}
+                for title, values in field.sections.items()
+            ]
         menu = {"width": "max-content", "position": "bottom-start"}
         parts.append(
             dmc.Select(
@@ -57,7 +65,13 @@ def _field(field: Field, colour: str) -> Any:
     elif field.kind == "area":
         parts.append(
             dmc.Textarea(
-                debounce=True, autosize=True, minRows=2, spellCheck=False, **named, **props("box")
+                debounce=True,
+                autosize=True,
+                minRows=2,
+                maxRows=10,
+                spellCheck=False,
+                **named,
+                **props("box"),
             )
         )
     else:
@@ -122,7 +136,9 @@ def widget(item: Item, colour: str = "") -> Any:
             dot = html.Span(className="dot", style={"background": item.colour})
             inside = [
                 html.Summary([dot, item.title] if item.colour else item.title),
-                html.Div([widget(each, item.colour) for each in item.items], className="inside"),
+                html.Div(
+                    [widget(each, item.colour or colour) for each in item.items], className="inside"
+                ),
             ]
             return html.Details(inside, open=item.open, **attributes(data_section=item.name))
 

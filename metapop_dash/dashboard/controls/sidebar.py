@@ -5,34 +5,26 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...arrays import Ints
-from ...catalog.presets import presets
-from ...figures.labels import component_names, target_label
+from ...catalog.presets import presets, sections
+from ...figures.labels import component_names
 from ...figures.style import group_colour
-from ...language import mark, tr
+from ...figures.words import some
+from ...language import tr
 from ...model.declarations import LOCAL_MAPS, MIGRATION_LAWS
-from ...model.networks import KINDS, Landscape, Lattice, Matrix, TwoScale
-from ...model.paths import targets
-from ...model.system import Group
+from ...model.paths import varied
+from ...model.system import Group, Noise
 from ...model.typeset import latex, latex_name
 from ...model.wiring import wiring_of
 from ..state.equation_text import law_text, local_text
-from ..state.free_numbers import entries, is_fixed, is_tied
+from ..state.list_text import lists_text
+from ..state.removals import removed_names
 from ..state.state import State
 from .items import Button, Field, Item, Row, Section, Text
+from .network import NetworkControls
+from .sliders import WORDS, Sliders, worded
 
 _MOST_GROUPS_SHOWN = 6
 _MIGRATION = r"x_i' = y_i - \mu(y_i)\,y_i + \sum_j c_{ij}\,\mu(y_j)\,y_j"
-_BETWEEN = ("ring", "global", "half")
-_WORDS = {
-    "wrap": mark("Wrap around"), "reflect": mark("Reflect"), "absorb": mark("Absorb"),
-    "uniform": mark("Evenly over the sites"), "same": mark("In the same site"), "first": mark("All in the first site"),
-    "matrix": mark("By a matrix"), "matrices": mark("By a matrix for each component"),
-    "ricker": mark("Ricker"), "beverton_holt": mark("Beverton–Holt"), "recruitment": mark("Recruitment"),
-}  # fmt: skip
-
-
-def _choices(*names: str) -> dict[str, str]:
-    return {name: tr(_WORDS.get(name, name)) for name in names}
 
 
 def _as_ranges(sites: Ints) -> str:
@@ -40,144 +32,13 @@ def _as_ranges(sites: Ints) -> str:
     return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
-class _Builder:
-    def __init__(self, state: State) -> None:
-        self.state, self.scenario = state, state.scenario
-        self.targets = targets(state.scenario)
-
-    def sliders(self, *keys: str) -> Iterator[Field]:
-        scenario = self.scenario
-        for target in self.targets:
-            if (
-                target.keys[: len(keys)] == keys
-                and target.width >= 0
-                and not is_fixed(scenario, target)
-            ):
-                shared = (
-                    target.group is not None
-                    and sum(t.shared_path == target.shared_path for t in self.targets) > 1
-                )
-                for each in entries(scenario, target):
-                    tied = is_tied(self.state, each) if shared else None
-                    yield Field(
-                        "slider",
-                        f"set:{each.path}",
-                        target_label(scenario, each),
-                        each.value,
-                        tr(each.parameter.meaning),
-                        each.parameter,
-                        tied=tied,
-                        owner=each.group or "",
-                    )
-
-    def matrix(self, name: str) -> Iterator[Item]:
-        """A grid of boxes, with sources in columns."""
-        cells = [
-            each
-            for target in self.targets
-            if target.keys == ("network", name)
-            for each in entries(self.scenario, target)
-        ]
-        groups, size = list(self.scenario.groups), len(self.scenario.groups)
-        for first in range(0, len(cells), size):
-            if len(cells[first].index) == 3 and cells[first].index[1] == 0:
-                yield Text(component_names(self.scenario)[cells[first].index[0]], "heading")
-            yield Row(
-                [
-                    Field(
-                        "box",
-                        f"set:{c.path}",
-                        f"{groups[c.index[-1]]} → {groups[c.index[-2]]}",
-                        c.value,
-                        parameter=c.parameter,
-                    )
-                    for c in cells[first : first + size]
-                ]
-            )
-
-    def two_scale(self, network: TwoScale) -> Iterator[Item]:
-        kinds = {kind: tr(KINDS[kind].label) for kind in (*_BETWEEN, network.between.kind)}
-        yield Field("choice", "between", tr("Between copies"), network.between.kind, choices=kinds)
-        form = (
-            network.settle
-            if isinstance(network.settle, str)
-            else "matrices"
-            if network.settles_by_component
-            else "matrix"
-        )
-        forms = _choices("uniform", "same", "first", "matrix", "matrices")
-        yield Field(
-            "choice",
-            "settle",
-            tr("Migrants settle"),
-            form,
-            tr("The shares from one site add to at most 1."),
-            choices=forms,
-        )
-        yield from self.matrix("settle")
-        if len(self.scenario.groups) > 1:
-            yield Field(
-                "switch", "within", tr("Set the short-range matrix"), network.within is not None
-            )
-            yield from self.matrix("within")
-        if len(self.scenario.components) > 1:
-            yield Field(
-                "switch",
-                "short_rates",
-                tr("Short range for each component"),
-                isinstance(network.short_range, tuple),
-            )
-
-    def network(self) -> Iterator[Item]:
-        network = self.scenario.network
-        kinds = {kind: tr(cls.label) for kind, cls in KINDS.items()}
-        yield Field(
-            "choice", "kind", tr("Network type"), network.kind, tr(network.meaning), choices=kinds
-        )
-        if isinstance(network, TwoScale):
-            yield from self.two_scale(network)
-        for field in self.sliders("network"):
-            if isinstance(network, Lattice) and field.key == "set:network.neighbours":
-                field = Field(
-                    "choice",
-                    field.key,
-                    field.label,
-                    str(field.value),
-                    field.help,
-                    choices={"4": "4", "8": "8"},
-                )
-            yield field
-        if isinstance(network, Lattice):
-            yield Field(
-                "choice",
-                "word:network.edges",
-                tr("Edges"),
-                network.edges,
-                choices=_choices("wrap", "reflect", "absorb"),
-            )
-        if isinstance(network, Matrix | Landscape):
-            buttons = [Button("import", tr("Load another network…"))]
-            if len(self.scenario.groups) > 1:
-                buttons.append(Button("regroup", tr("Make one group")))
-            yield Row(buttons)
-        if self.scenario.sites > 1:
-            yield Text(_MIGRATION, "math")
-
+class _Builder(Sliders):
     def local(self, name: str, group: Group) -> Iterator[Item]:
         local, declared = group.local, group.local.declaration
         maps = {key: tr(each.label) for key, each in LOCAL_MAPS.items()} | {
             "custom": tr("Typed equations")
         }
-        yield Field("choice", f"map:{name}", tr("Local map"), local.map, choices=maps, owner=name)
-        grown = (
-            ["y"]
-            if len(local.texts) == 1
-            else [f"y_{{{latex_name(variable)}}}" for variable in local.texts]
-        )
-        yield from (
-            Text(f"{left} = {latex(tree)}", "math")
-            for left, tree in list(zip(grown, local.written.values(), strict=True))[:10]
-        )
+        yield Field("choice", f"map:{name}", tr("Growth"), local.map, choices=maps, owner=name)
         if declared is None:
             yield Field(
                 "area",
@@ -191,9 +52,9 @@ class _Builder:
             yield Field(
                 "choice",
                 f"word:{name}.local.{key}",
-                tr(_WORDS.get(key, key)),
+                tr(WORDS.get(key, key)),
                 local.given[key],
-                choices=_choices(*known),
+                choices=worded(*known),
                 owner=name,
             )
         yield from self.sliders("groups", name, "local")
@@ -212,9 +73,6 @@ class _Builder:
             "choice", f"law:{name}", tr("Migration"), migration.law, choices=laws, owner=name
         )
         names = list(group.local.texts)
-        for q in range(len(migration.texts) if migration.law != "constant" else 0):
-            left = r"\mu(y)" if len(migration.texts) == 1 else rf"\mu_{{{latex_name(names[q])}}}"
-            yield Text(f"{left} = {latex(migration.written(names, q))}", "math")
         if migration.law == "custom":
             yield Field(
                 "area",
@@ -226,25 +84,94 @@ class _Builder:
                 ),
                 owner=name,
             )
-        if len(group.starts) > 1:
-            apart = any(isinstance(setting.value, tuple) for setting in migration.settings)
-            yield Field("switch", f"rates:{name}", tr("Rates for each species or class"), apart)
         yield from self.sliders("groups", name, "migration")
 
-    def group(self, index: int, name: str, group: Group) -> Section:
-        items: list[Item] = [*self.sliders("groups", name, "size"), *self.local(name, group)]
+    def details(self, name: str, group: Group) -> Iterator[Item]:
+        """What a newcomer does not need at first."""
+        local, migration, names = group.local, group.migration, list(group.local.texts)
+        grown = ["y"] if len(names) == 1 else [f"y_{{{latex_name(each)}}}" for each in names]
+        for left, tree in list(zip(grown, local.written.values(), strict=True))[:10]:
+            yield Text(f"{left} = {latex(tree)}", "math")
         if self.scenario.sites > 1:
-            items += self.migration(name, group)
-        items += self.sliders("groups", name, "start")
+            for q in range(len(migration.texts) if migration.law != "constant" else 0):
+                left = (
+                    r"\mu(y)" if len(migration.texts) == 1 else rf"\mu_{{{latex_name(names[q])}}}"
+                )
+                yield Text(f"{left} = {latex(migration.written(names, q))}", "math")
+            yield Text(_MIGRATION, "math")
+            if len(names) > 1:
+                apart = any(isinstance(setting.value, tuple) for setting in migration.settings)
+                yield Field("switch", f"rates:{name}", tr("Rates for each species or class"), apart)
+        yield from self.sliders("groups", name, "start")
+        yield from self.sliders("groups", name, "capacity")
+        if len(self.scenario.groups) > 1:
+            yield Row([Button(f"remove:{name}", tr("Remove group {group}", group=name))])
+
+    def group(self, index: int, name: str, group: Group) -> Section:
+        items: list[Item] = [
+            *self.sliders("groups", name, "size"),
+            *self.local(name, group),
+            *self.factors(name, "local"),
+        ]
+        if self.scenario.sites > 1:
+            items += [*self.migration(name, group), *self.factors(name, "migration")]
         if self.scenario.network.sites is not None and len(self.scenario.groups) > 1:
             meaning = tr("Numbers or labels, such as 1-5, 9. They leave their other groups.")
             listed = _as_ranges(np.flatnonzero(wiring_of(self.scenario).group_of == index) + 1)
             items.insert(
                 0, Field("text", f"members:{name}", tr("sites"), listed, meaning, owner=name)
             )
-        if len(self.scenario.groups) > 1:
-            items.append(Row([Button(f"remove:{name}", tr("Remove group {group}", group=name))]))
+        items.append(
+            Section(
+                f"details:{name}",
+                tr("Equations, start and capacity"),
+                list(self.details(name, group)),
+                open=False,
+            )
+        )
         return Section(f"group:{name}", tr("Group {group}", group=name), items, group_colour(index))
+
+    def factors(self, name: str | None, part: str = "") -> Iterator[Field]:
+        """A list's factor stands where its parameter would; with no group, the rest of them."""
+        for field in self.sliders("scale"):
+            first = varied(self.scenario, field.key.removeprefix("set:scale."))[0]
+            rate = first.group is not None and first.keys[2] in ("local", "migration")
+            if (first.group, first.keys[2]) == (name, part) if rate else name is None:
+                yield field
+
+    def lists(self) -> Iterator[Item]:
+        yield from self.factors(None)
+        by_site = tr(
+            "One parameter a line, with a value for each site: local.r = 1.2; 0.4, or capacity = uniform(10; 50)."
+        )
+        by_season = tr(
+            "One parameter a line, with values that take turns: migration.mu = 0.4; 0.05."
+        )
+        for section, label, meaning in (
+            ("sites", tr("Values by site"), by_site),
+            ("seasons", tr("Values by season"), by_season),
+        ):
+            yield Field(
+                "area", f"lists:{section}", label, lists_text(self.scenario, section), meaning
+            )
+
+    def noise(self) -> Iterator[Item]:
+        scenario = self.scenario
+        for field in self.sliders("noise"):
+            if field.key != "set:noise.distance" or scenario.network.has_distances:
+                yield field
+        meaning = tr("Each density becomes a random whole number. Give the sites a capacity first.")
+        yield Field(
+            "switch", "demographic", tr("Whole individuals"), scenario.noise.demographic, meaning
+        )
+        for name, label in zip(scenario.components, component_names(scenario), strict=True):
+            if 1 < len(scenario.components) <= 12:
+                yield Field(
+                    "switch",
+                    f"struck:{name}",
+                    tr("Noise strikes {name}", name=label),
+                    name in (scenario.noise.components or [name]),
+                )
 
 
 def scenario_controls(state: State) -> list[Item]:
@@ -252,10 +179,24 @@ def scenario_controls(state: State) -> list[Item]:
     chosen = state.options.get("page", {}).get("preset")
     items: list[Item] = [
         Field(
-            "choice", "preset", tr("Preset"), chosen if chosen in titles else None, choices=titles
+            "choice",
+            "preset",
+            tr("Example"),
+            chosen if chosen in titles else None,
+            choices=titles,
+            sections=sections(),
         ),
-        Section("network", tr("Network"), list(builder.network())),
+        *NetworkControls(state).network(),
     ]
+    if removed := removed_names(scenario):
+        items.append(
+            Row(
+                [
+                    Text(tr("Removed: {names}", names=some(removed, 6)), "remark"),
+                    Button("mend", tr("Bring back")),
+                ]
+            )
+        )
     groups = list(enumerate(scenario.groups.items()))
     if len(groups) > _MOST_GROUPS_SHOWN:
         shown = str(state.options.get("page", {}).get("group"))
@@ -270,10 +211,17 @@ def scenario_controls(state: State) -> list[Item]:
             )
         )
     items += [builder.group(index, name, group) for index, (name, group) in groups]
-    noisy = Text(tr("Only the simulation and the risk of extinction use noise."))
     return [
         *items,
+        Section(
+            "noise", tr("Noise and chance"), list(builder.noise()), open=scenario.noise != Noise()
+        ),
+        Section(
+            "lists",
+            tr("Unequal sites and seasons"),
+            list(builder.lists()),
+            open=bool(scenario.seasons),
+        ),
+        Section("run", tr("Run length"), list(builder.sliders("run")), open=False),
         Row([Button("add_group", tr("Add a group"))]),
-        Section("run", tr("Run length"), list(builder.sliders("run"))),
-        Section("noise", tr("Noise and threshold"), [noisy, *builder.sliders("noise")]),
     ]

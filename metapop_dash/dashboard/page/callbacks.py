@@ -19,8 +19,9 @@ from ..hosting.guards import user_of_request
 from ..hosting.upload_limit import too_large, uploaded
 from ..state import state
 from ..views import with_usable_view
-from . import network_dialog, share_dialog
+from . import share_dialog, thumbnails
 from .downloads import download
+from .file_preview import Answers, Preview, preview
 from .messages import Message
 from .polls import Polls
 from .turn import reply_to
@@ -42,10 +43,9 @@ def _in_browser(app: Dash) -> None:
         ),
     )
     run("zoomed", Input("figure", "relayoutData"))
-    run("openScenario", Input("scenario-file", "contents"))
-    run("openNetwork", Input("network-file", "contents"), State("network-file", "filename"))
-    run("pasteNetwork", Input("network-text", "value"))
-    run("useNetwork", Input("network-use", "n_clicks"), State("network-read", "data"))
+    run("chooseFile", Input("file-chooser", "contents"), State("file-chooser", "filename"))
+    run("pasteFile", Input("file-text", "value"))
+    run("useFile", Input("file-use", "n_clicks"), State("file-read", "data"))
     run("showProblem", Input("download-problem", "data"))
 
 
@@ -88,13 +88,14 @@ def register(app: Dash, backend: Backend) -> None:
             "base64": True,
         }, no_update
 
-    def read_network(
-        upload: Any, text: Any, meaning: Any, normalise: Any, boxes: Any, page: Any
-    ) -> tuple[Any, Any, bool]:
+    def read_file(
+        upload: Any, text: Any, told: Any, ticked: Any, page: Any
+    ) -> tuple[Any, str, Any, bool]:
         with serving(page):
-            by_key = {
-                box["id"]["told"]: text
-                for box, text in zip(ctx.inputs_list[-1], boxes, strict=True)
+            held = {
+                next(iter(each["id"].values())): each.get("value")
+                for group in ctx.inputs_list[2:]
+                for each in group
             }
             try:
                 content = (
@@ -104,16 +105,10 @@ def register(app: Dash, backend: Backend) -> None:
                 )
                 if len(content) > settings.upload_bytes:
                     raise too_large(settings)
-                items, network = (
-                    network_dialog.preview(
-                        content, meaning, bool(normalise), network_dialog.told(by_key)
-                    )
-                    if content or upload
-                    else ([], None)
-                )
+                found = preview(content, Answers(held)) if content or upload else Preview("")
             except InputError as error:
-                items, network = [Text(str(error), "problem")], None
-            return widgets(items), network, network is None
+                found = Preview("", [Text(str(error), "problem")])
+            return widgets(found.items), found.kind, found.edit, found.edit is None
 
     def share(sent: Any, page: Any) -> list[Any]:
         with serving(page):
@@ -132,15 +127,16 @@ def register(app: Dash, backend: Backend) -> None:
         share
     )
     app.callback(
-        Output("network-preview", "children"),
-        Output("network-read", "data"),
-        Output("network-use", "disabled"),
-        Input("network-upload", "data"),
-        Input("network-text", "value"),
-        Input("network-meaning", "value"),
-        Input("network-normalise", "checked"),
+        Output("file-preview", "children"),
+        Output("file-body", "className"),
+        Output("file-read", "data"),
+        Output("file-use", "disabled"),
+        Input("file-upload", "data"),
+        Input("file-text", "value"),
         Input({"told": ALL}, "value"),
+        Input({"ticked": ALL}, "checked"),
         reader,
         **later,
-    )(read_network)
+    )(read_file)
     _in_browser(app)
+    thumbnails.serve(app.server, backend)

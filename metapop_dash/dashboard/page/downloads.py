@@ -1,5 +1,6 @@
 """What a view can be saved as."""
 
+import csv
 import io
 import json
 import re
@@ -12,7 +13,7 @@ import xarray as xr
 from ...analysis.machinery.results import RESULT_FORMAT, Report
 from ...catalog.verify import Verification
 from ...errors import InputError
-from ...files.results import FIGURE_FORMATS, file_bytes
+from ...files.results import FIGURE_FORMATS, as_text, file_bytes
 from ...files.script import script
 from ...language import tr
 from ...model.validation import choice
@@ -21,8 +22,9 @@ from ...version import __version__
 from ..computing.backend import Backend
 from ..state.state import State
 from ..views import planned
+from ..views.base import Listing
 
-FORMS = ("csv", "npz", *FIGURE_FORMATS, "py", "toml")
+FORMS = ("csv", "npz", *FIGURE_FORMATS, "py", "toml", "list")
 
 
 def file_stem(state: State) -> str:
@@ -69,6 +71,18 @@ def _data(results: dict[str, Any], form: str) -> tuple[str, bytes]:
     return f"{form}.zip", packed.getvalue()
 
 
+def _list_bytes(listing: Listing | None) -> bytes:
+    if listing is None:
+        raise InputError(tr("This view has nothing to save in that form."))
+    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+    writer.writerow([tr("rank"), *listing.head])
+    kept = [row for row in listing.rows if row[0] not in listing.removed]
+    writer.writerows(
+        [rank, as_text(name), *numbers] for rank, (_, name, numbers) in enumerate(kept, 1)
+    )
+    return text.getvalue().encode("utf-8-sig")
+
+
 def download(
     state: State, form: object, backend: Backend, tab: str, user: str
 ) -> tuple[str, bytes]:
@@ -85,6 +99,8 @@ def download(
         raise InputError(
             tr("The view is not fully computed. Let it finish, or resume it, and download again.")
         )
+    if form == "list":
+        return f"{stem}.csv", _list_bytes(plan.draw(gathered.results).listing)
     if form not in FIGURE_FORMATS:
         extension, content = _data(
             gathered.results | {slot: request.run() for slot, request in plan.saved.items()}, form

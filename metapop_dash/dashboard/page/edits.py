@@ -5,21 +5,25 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ...analysis.methods.starts import started_at
+from ...analysis.methods.starts import started_at, started_by_site
 from ...analysis.questions.connectivity import adopt_clusters
 from ...catalog import gallery
 from ...errors import InputError
 from ...language import tr
-from ...model.networks import KINDS, Lattice, TwoScale, parse_network
+from ...model.networks import KINDS, TwoScale, parse_network
 from ...model.paths import resolve
 from ...model.validation import as_input_errors, choice
+from ...scenarios.count_files import as_data, counts_of
 from ...scenarios.scenario import Scenario
+from ...scenarios.site_files import labels_of, read_column
 from ...scenarios.text import parse_scenario
+from ...tables import Choices
 from ..hosting.settings import Settings
 from ..hosting.upload_limit import uploaded
-from ..state import links, reshape
+from ..state import links, removals, reshape
 from ..state.equation_text import read_law, read_local
 from ..state.free_numbers import is_tied
+from ..state.list_text import with_lists
 from ..state.state import MOST_PINS, State
 from ..views import VIEWS, with_usable_view
 from ..views.gallery import in_explorer
@@ -53,11 +57,6 @@ def _set(edit: Edit) -> Scenario:
     if target.keys[-1] == "cutoff" and edit.value == "":
         return reshape.with_network_keys(scenario, cutoff=None)
     value = target.parameter.read(edit.value)
-    if isinstance(scenario.network, Lattice) and edit.subject in (
-        "network.rows",
-        "network.columns",
-    ):
-        return reshape.with_lattice_side(scenario, target.keys[-1], int(value))
     return scenario.with_values(
         {target.shared_path if is_tied(edit.state, target) else edit.subject: value}
     )
@@ -88,9 +87,65 @@ def _honest_ties(state: State) -> State:
 def _network(edit: Edit) -> State:
     with as_input_errors():
         sites = parse_network(edit.value, KINDS).sites
-    return edit.state.but(
-        scenario=reshape.with_network(edit.scenario, edit.value, sites), view="network"
+    # What belonged to the old network's sites must not pass to the new one's.
+    bare = removals.intact(with_lists(edit.scenario, "sites", ""))
+    return edit.state.but(scenario=reshape.with_network(bare, edit.value, sites), view="network")
+
+
+def _landscape(edit: Edit) -> State:
+    """A whole scenario that the dialog has built around a user's patches."""
+    opened = State.opening(Scenario.from_dict(edit.value, folder=None), {"view": "patches"})
+    return opened.but(counts=edit.state.counts)
+
+
+def _sizes(edit: Edit) -> State:
+    content, scenario = uploaded(edit.value["file"], edit.settings), edit.scenario
+    values, _ = read_column(
+        content,
+        edit.value["column"],
+        labels_of(scenario),
+        Choices.of({"sheet": edit.value.get("sheet")}),
     )
+    return edit.state.but(scenario=scenario.with_values({"sites.capacity": values}), view="patches")
+
+
+def _counts(edit: Edit) -> State:
+    counts = as_data(counts_of(dict(edit.value), {}, signed=True))
+    return edit.state.but(counts=counts, view="counts", lesson=None)
+
+
+def _start(edit: Edit) -> Scenario:
+    start = json.loads(edit.value)
+    return (started_by_site if isinstance(start, list) else started_at)(edit.scenario, start)
+
+
+def _pick(edit: Edit) -> Scenario:
+    """A click on an event, a patch or a link."""
+    if "values" in edit.value:
+        return edit.scenario.with_values(
+            {path: float(value) for path, value in edit.value["values"].items()}
+        )
+    return removals.toggled(edit.scenario, edit.value)
+
+
+def _struck(edit: Edit) -> Scenario:
+    every, noise = edit.scenario.components, edit.scenario.noise
+    chosen = [
+        name
+        for name in every
+        if (bool(edit.value) if name == edit.subject else name in (noise.components or every))
+    ]
+    if not chosen:
+        raise InputError(tr("Noise must strike something. To turn it off, set its levels to 0."))
+    return edit.scenario.with_values(
+        {"noise.components": None if len(chosen) == len(every) else chosen}
+    )
+
+
+def _explore(edit: Edit) -> State:
+    name, _, panel = str(edit.value).partition(" ")
+    entry = gallery.entry(name)
+    return in_explorer(entry, int(panel or 0) % len(entry.panels)).with_options("page", preset="")
 
 
 def _kind(edit: Edit) -> State:
@@ -107,6 +162,8 @@ def _view(edit: Edit) -> State:
     if state.view not in ("gallery", "verify"):
         state = state.with_options("page", tab=state.view)
     view = choice(edit.value, VIEWS)
+    if view == "gallery":
+        state = state.with_options("gallery", figure=None)
     return state.but(view=view, lesson=None if view in ("gallery", "verify") else state.lesson)
 
 
@@ -154,7 +211,17 @@ _SCENARIO_EDITS: dict[str, Callable[[Edit], Scenario]] = {
     "remove": lambda e: reshape.without_groups(e.scenario, [e.group]),
     "regroup": lambda e: reshape.without_groups(e.scenario, list(e.scenario.groups)[1:]),
     "adopt": lambda e: adopt_clusters(e.scenario),
-    "start": lambda e: started_at(e.scenario, json.loads(e.value)),
+    "start": _start,
+    "pick": _pick,
+    "mend": lambda e: removals.intact(e.scenario),
+    "struck": _struck,
+    "demographic": lambda e: e.scenario.with_values({"noise.demographic": bool(e.value)}),
+    "lists": lambda e: with_lists(
+        e.scenario, choice(e.subject, ("sites", "seasons")), str(e.value)
+    ),
+    "normalise": lambda e: reshape.with_network_keys(
+        e.scenario, normalise={"none": False, "sources": True}.get(e.value, e.value)
+    ),
     "longer": lambda e: e.scenario.with_values({"run.steps": 10 * e.scenario.run.steps}),
     "noisy": lambda e: e.scenario.with_values(
         {
@@ -169,6 +236,9 @@ _STATE_EDITS: dict[str, Callable[[Edit], State]] = {
     "tie": _tie,
     "kind": _kind,
     "network": _network,
+    "sizes": _sizes,
+    "counts": _counts,
+    "no_counts": lambda e: e.state.but(counts=None),
     "view": _view,
     "option": lambda e: navigation.with_option(e.state, e.subject, e.value),
     "zoom": lambda e: navigation.zoomed(e.state, e.value),
@@ -177,17 +247,22 @@ _STATE_EDITS: dict[str, Callable[[Edit], State]] = {
     "pin": lambda e: e.state.but(pins=[*e.state.pins, e.scenario][-MOST_PINS:]),
     "unpin": lambda e: e.state.but(pins=[]),
     "shown_group": lambda e: e.state.with_options("page", group=str(e.value)),
-    "figure": lambda e: e.state.with_options("gallery", figure=gallery.entry(str(e.value)).name),
+    "figure": lambda e: e.state.with_options(
+        "gallery", figure=gallery.entry(str(e.value)).name if e.value else None
+    ),
     "answer": _answer,
     "leave": lambda e: e.state.but(lesson=None),
 }
 # These replace the state, and with it any claim to be a preset.
 _OPENINGS: dict[str, Callable[[Edit], State]] = {
-    "preset": lambda e: State.of_preset(str(e.value)).but(pins=e.state.pins),
-    "explore": lambda e: in_explorer(gallery.entry(str(e.value))).with_options("page", preset=""),
+    "preset": lambda e: State.of_preset(str(e.value)).but(pins=e.state.pins, counts=e.state.counts),
+    "landscape": _landscape,
+    "explore": _explore,
     "lesson": lambda e: lessons.at_step(str(e.value), 0),
     "step": _lesson_step,
-    "open": lambda e: State(scenario=parse_scenario(uploaded(e.value, e.settings), None)),
+    "open": lambda e: State.opening(parse_scenario(uploaded(e.value, e.settings), None), {}).but(
+        counts=e.state.counts
+    ),
     "link": lambda e: links.decode(str(e.value), int(e.settings.max_link_kb * 1024)),
     "restore": lambda e: State.from_dict(e.value),
 }
@@ -221,3 +296,23 @@ def apply(state: State, key: str, value: Any, settings: Settings) -> State:
         raise InputError(
             tr("This change does not fit the page as it is now. Reload the page.")
         ) from error
+
+
+def losses(key: str, before: State, after: State) -> list[str]:
+    """What an edit took away without being asked to."""
+    old, new, verb, notices = before.scenario, after.scenario, key.partition(":")[0], []
+    if verb in ("kind", "network", "set") and len(new.groups) < len(old.groups):
+        notices.append(
+            tr(
+                "This network has its own number of sites, so the first group now holds them all. Undo brings the others back."
+            )
+        )
+    asked = verb in (*_OPENINGS, "lists", "mend", "pick", "set", "struck", "start", "go", "answer")
+    if new is not old and not asked and (lost := reshape.extras(old) - reshape.extras(new)):
+        notices.append(
+            tr(
+                "These no longer fit, and were dropped: {names}. Undo brings them back.",
+                names=", ".join(sorted(lost)),
+            )
+        )
+    return notices

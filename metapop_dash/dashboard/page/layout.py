@@ -10,7 +10,7 @@ from ...language import LANGUAGES, current_language, tr
 from ..controls.mantine import attributes, icon
 from ..hosting.settings import Settings
 from ..hosting.upload_limit import too_large
-from . import network_dialog, share_dialog
+from . import file_dialog, glossary, share_dialog
 
 _GRAPH: Any = {
     "displayModeBar": False,
@@ -50,34 +50,38 @@ def _header() -> Any:
         _menu(tr("Lessons"), lessons, "page"),
         page("verify", tr("Verify")),
     ]
+
+    def action(label: str, **marks: str) -> Any:
+        return html.Button(label, className="action", **attributes(**marks))
+
     tools = [
-        _tool("undo", tr("Undo"), data_do="undo"),
-        _tool("redo", tr("Redo"), data_do="redo"),
-        dcc.Upload(
-            html.Button(tr("Open"), className="action", title=tr("Open a scenario file")),
-            id="scenario-file",
-        ),
-        html.Button(
-            tr("Save"),
-            className="action",
-            title=tr("Save the scenario file"),
-            **attributes(data_download="toml"),
-        ),
-        html.Button(tr("Share"), className="action", **attributes(data_do="share")),
+        action(tr("Open a file"), data_edit="import"),
+        action(tr("Save"), data_download="toml", title=tr("Save the scenario file")),
+        action(tr("Share"), data_do="share"),
         _tool("present", tr("Presentation mode"), data_do="present"),
         _tool("theme", tr("Light or dark theme"), data_do="theme"),
-        html.Button(
-            LANGUAGES[other],
-            className="action",
-            lang=other.replace("_", "-"),
-            **attributes(data_do="language", data_value=other),
+        action(
+            LANGUAGES[other], data_do="language", data_value=other, lang=other.replace("_", "-")
         ),
     ]
     return html.Header(
         [
             html.H1([icon("logo"), "Metapop Dash"]),
-            html.Nav(pages),
-            html.Div(tools, className="tools"),
+            html.Div(
+                [
+                    _tool("undo", tr("Undo"), data_do="undo"),
+                    _tool("redo", tr("Redo"), data_do="redo"),
+                ],
+                className="history",
+            ),
+            action(tr("Menu"), data_do="menu", aria_expanded="false", aria_controls="menu"),
+            html.Div(
+                [
+                    html.Nav(pages, **attributes(aria_label=tr("Pages"))),
+                    html.Div(tools, className="tools"),
+                ],
+                id="menu",
+            ),
         ]
     )
 
@@ -123,12 +127,26 @@ def _script_settings(settings: Settings) -> dict[str, Any]:
         "hint": tr("Click to go there. Drag to zoom."),
         "offline": tr("The server does not answer. Trying again…"),
         "copied": tr("Link copied."),
-        "unlinkable": tr("This network is too large for a link. Share the scenario file instead."),
+        "unlinkable": tr("This network or table is too large for a link. Share its file instead."),
         "tooLarge": str(too_large(settings)),
         "close": tr("Close"),
         "play": tr("Play"),
         "pause": tr("Pause"),
         "unapplied": tr("Not applied."),
+        "notHere": tr("does not apply"),
+        "views": tr("Views"),
+        "also": tr("Also:"),
+        "terms": tr("Glossary"),
+        "remove": tr("Remove"),
+        "restore": tr("Bring back"),
+        "saveList": tr("Download the list"),
+        "moreRows": tr("The download has every patch."),
+        "search": tr("Search the figures"),
+        "allStudies": tr("All sources"),
+        "allKinds": tr("All kinds"),
+        "noFigures": tr("No figure matches. Try fewer words."),
+        "patches": tr("The patches, generation by generation"),
+        "time": tr("Time"),
     }
     return {"language": current_language(), "uploadBytes": settings.upload_bytes, "words": words}
 
@@ -146,25 +164,32 @@ def layout(settings: Settings) -> Any:
     plot = [
         dcc.Graph(id="figure", figure=blank, config=_GRAPH, responsive=True),
         html.Span(tr("Outdated"), id="outdated"),
+        html.Span(id="cursor"),
+    ]
+    stage = [html.Div(id="player"), html.Div(plot, id="plot", role="img"), html.Div(id="listing")]
+    view = [
+        html.Div(id="about"),
+        html.Div(id="options"),
+        html.Div(id="remarks"),
+        html.Div(stage, id="stage"),
+        html.Div(id="gallery"),
+        html.Div(id="notices"),
+        _status_bar(),
     ]
     main = [
         html.Div(id="alert", role="alert"),
-        html.Div(id="lesson"),
+        html.Nav(id="tabs", **attributes(aria_label=tr("Views"))),
         html.Div(id="banner", **attributes(aria_live="polite")),
-        html.Div(id="tabs", role="tablist", **attributes(aria_label=tr("Views"))),
-        html.Div(
-            [
-                html.Div(id="options"),
-                html.Div(id="remarks"),
-                html.Div(plot, id="plot", role="img"),
-                html.Div(id="notices"),
-                _status_bar(),
-            ],
-            id="view",
-        ),
+        html.Div(view, id="view", tabIndex=-1),
     ]
+    explain = html.Button(
+        tr("Explain the controls"),
+        className="offer",
+        id="explain",
+        **attributes(data_do="explain", aria_pressed="false"),
+    )
     side = html.Aside(
-        [html.P(id="scenario-title"), html.Div(id="controls")],
+        [html.Div(id="lesson"), html.P(id="scenario-title"), html.Div(id="controls"), explain],
         **attributes(aria_label=tr("Controls")),
     )
     stores = [
@@ -177,7 +202,8 @@ def layout(settings: Settings) -> Any:
                 tr("Skip to the views"), id="skip", className="action", **attributes(data_do="skip")
             ),
             html.Div([_header(), side, html.Main(main)], id="page"),
-            network_dialog.dialog(),
+            file_dialog.dialog(),
+            glossary.dialog(),
             share_dialog.dialog(),
             dcc.Store(id="settings", data=_script_settings(settings)),
             dcc.Download(id="download"),

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...catalog import data
-from ...catalog.gallery import phrase, scenario_of
+from ...catalog.specs import phrase, scenario_of
 from ...errors import InputError
 from ...language import tr
 from ..controls.items import Badge, Button, Item, Row, Text
+from ..controls.sliders import slider_for
 from ..state.state import Place, State
 
 
@@ -47,23 +48,31 @@ def card(state: State) -> list[Item]:
         "heading",
     )
     moves = [Button("step", tr("Back"), "-1")] if place.step else []
+    asked: list[Item] = [
+        title,
+        Text(tr(spec["text"]), "remark"),
+        Text(tr(spec["question"]), "question"),
+    ]
+    leaving = Button("leave", tr("Leave the lesson"))
     if place.answer is None:
         answers = [Button("answer", phrase(text), str(i)) for i, text in enumerate(spec["choices"])]
-        asked: list[Item] = [
-            Text(tr(spec["text"]), "remark"),
-            Text(tr(spec["question"]), "question"),
-            Row(answers),
-        ]
-        return [Row([title, *moves, Button("leave", tr("Leave the lesson"))]), *asked]
+        return [*asked, Row(answers), Row([*moves, leaving])]
     right = phrase(spec["choices"][spec["correct"]])
-    outcome = (
-        Badge(tr("Right: {answer}", answer=right), "stable")
-        if place.answer == spec["correct"]
-        else Badge(tr("The answer: {answer}", answer=right), "undecided")
-    )
-    onward = (
-        [Button("leave", tr("Leave the lesson")), Button("step", tr("Next"), "1", True)]
-        if place.step + 1 < count
-        else [Button("leave", tr("Finish"), current=True)]
-    )
-    return [Row([title, outcome, *moves, *onward]), Text(tr(spec["explanation"]), "remark")]
+    outcome = Badge(tr("Right: {answer}", answer=right), "stable")
+    if place.answer != spec["correct"]:
+        outcome = Badge(tr("The answer: {answer}", answer=right), "undecided")
+    onward = [Button("leave", tr("Finish"), current=True)]
+    if place.step + 1 < count:
+        onward = [leaving, Button("step", tr("Next"), "1", True)]
+    return [*asked, Row([outcome]), Text(tr(spec["explanation"]), "remark"), Row([*moves, *onward])]
+
+
+def controls(state: State) -> list[Item]:
+    """Only the step's own, and none where an old link's scenario no longer has them."""
+    try:
+        return [
+            slider_for(state.scenario, path)
+            for path in (step_at(state.lesson) or {}).get("controls", [])
+        ]
+    except InputError:
+        return []

@@ -28,12 +28,15 @@ class Message(BaseModel):
 class Reply:
     """`regions` holds rebuilt parts of the page, and `values` what each widget shows.
 
-    `changed` holds what is sent only when it is new: the state, its link, and the figure.
+    `changed` holds what is sent only when it is new: the state, its link, the figure, its
+    movie and its list, and the gallery's index.
     """
 
     serial: int
     view: str = ""
-    tabs: list[Any] = field(default_factory=list)
+    about: str = ""
+    covers: str = ""
+    questions: list[Any] = field(default_factory=list)
     title: str = ""
     asking: bool = False
     clickable: bool = False

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
 
+from ...analysis.methods.starts import by_site, in_capacities, started_by_site
+from ...engine.assembly import make_batch
 from ...errors import InputError
 from ...figures.labels import path_label
 from ...language import tr
 from ...model.parameter import Parameter
-from ...model.paths import resolve
+from ...model.paths import resolve, site_start
 from ...scenarios.scenario import Scenario
 from ..controls.items import Field, fields_in, round_step, slider_range
 from ..state.reshape import read_sites
@@ -32,6 +33,8 @@ def with_option(state: State, key: str, sent: object) -> State:
     value = _options(page)[key].read(sent)
     if key == "sites":
         read_sites(state.scenario, value)
+    if key == "network" and state.view == "attractors":
+        state = unzoomed(state)
     name, _, end = key.partition("_")
     if key in page.ranges:
         # Taking the other axis's parameter swaps the two.
@@ -58,14 +61,26 @@ def _nearest(parameter: Parameter, value: float, width: float) -> float:
     return min(max(round(float(value), digits), lowest), parameter.maximum)
 
 
+def _parameter(scenario: Scenario, path: str) -> Parameter:
+    return resolve(scenario, "start" if site_start(scenario, path) else path)[0].parameter
+
+
+def _with_site_starts(scenario: Scenario, values: Mapping[str, float]) -> Scenario:
+    start = in_capacities(make_batch(scenario, whole=True))[..., 0]
+    for path, value in values.items():
+        site, entry = site_start(scenario, path) or (0, "")
+        start[int(entry.strip("[]") or 0), site] = value
+    return started_by_site(scenario, by_site(start))
+
+
 def gone_to(state: State, point: Mapping[str, float]) -> Scenario:
     scenario, values = state.scenario, {}
     for name, own in planned(state)[0].ranges.items():
         if name in point:
             inside = min(max(point[name], own.low), own.high)
-            values[own.path] = _nearest(
-                resolve(scenario, own.path)[0].parameter, inside, own.high - own.low
-            )
+            values[own.path] = _nearest(_parameter(scenario, own.path), inside, own.high - own.low)
+    if any(site_start(scenario, path) for path in values):
+        return _with_site_starts(scenario, values)
     return scenario.with_values(values)
 
 
@@ -74,7 +89,7 @@ def zoomed(state: State, ranges: Mapping[str, Sequence[float]]) -> State:
     for name, ends in ranges.items():
         low, high = sorted(map(float, ends))
         if name in shown:
-            parameter = resolve(state.scenario, shown[name].path)[0].parameter
+            parameter = _parameter(state.scenario, shown[name].path)
             low, high = (_nearest(parameter, end, high - low) for end in (low, high))
             state = state.with_options(**{name: shown[name].path})
         if low < high and f"{name}_low" in _ENDS:
@@ -88,33 +103,30 @@ def unzoomed(state: State) -> State:
 
 def play_choice(page: Page) -> Field:
     """What the play button runs: time where the view has it, or else a parameter."""
-    timed = any(field.key == "option:frame" for field in fields_in(page.items))
+    timed = page.state.view in ("dynamics", "lattice")
     choices = {"frame": tr("Time")} if timed else {}
     choices |= {
         path: path_label(page.scenario, path)
         for path, t in page.numbers.items()
         if t.keys[0] != "noise"
     }
-    usual = (
-        "frame" if timed else page.ranges["x"].path if "x" in page.ranges else page.usual_paths()[0]
-    )
-    chosen: Any = next(
-        (name for name in (page.stored.get("play"), usual) if name in choices), next(iter(choices))
-    )
+    wishes = [
+        page.stored.get("play"),
+        "frame",
+        *(own.path for own in page.ranges.values()),
+        *page.usual_paths(),
+        *choices,
+    ]
+    chosen = next(name for name in wishes if name in choices)
     return Field("choice", "option:play", tr("What to play"), chosen, choices=choices)
 
 
 def ticked(state: State) -> State:
-    """One frame of play, starting over at the end."""
+    """One step of a parameter, starting over at the end. Time plays in the browser."""
     page = planned(state)[0]
     options = _options(page)
     if (path := options["play"].value) == "frame":
-        frame = options["frame"]
-        return state.with_options(
-            frame=frame.value + 1
-            if frame.parameter and frame.value < frame.parameter.maximum
-            else 0
-        )
+        return state
     target = page.numbers[path]
     ends = [(own.low, own.high) for own in page.ranges.values() if own.path == path]
     low, high = ends[0] if ends else slider_range(target.parameter, target.value)

@@ -7,15 +7,15 @@ from typing import Any
 
 import xarray as xr
 
-from ...analysis.machinery.request import Request, digest
+from ...analysis.machinery.request import digest
 from ...analysis.machinery.results import Report, notices_of
-from ...analysis.questions.attractors import attractors
-from ...analysis.questions.lyapunov import Lyapunov
 from ...engine import kernel_cache
 from ...errors import InputError, LimitError
 from ...figures.for_page import plotly_figure
+from ...figures.movie import stage_of
 from ...language import tr
-from ...model.wiring import wiring_of
+from ...model.identity import once_per_object
+from ...model.wiring import Wiring, wiring_of
 from ..computing.backend import Backend, Gathered
 from ..computing.result_cache import key_of
 from ..controls.items import Item, fields_in, shape_of
@@ -23,14 +23,16 @@ from ..controls.mantine import widgets
 from ..controls.sidebar import scenario_controls
 from ..state import links
 from ..state.state import State
-from ..views import VIEWS, planned, tabs_for, with_usable_view
-from ..views.lyapunov import banner, verdict_request
+from ..views import VIEWS, planned, questions_for, with_usable_view
+from ..views.base import Drawing, Plan, Results
+from ..views.gallery import cards
+from ..views.simulate import at_the_start
+from ..views.verdict import later_requests, verdict_banner, verdict_requests
 from . import edits, lessons
 from .messages import Message, Reply
 from .navigation import play_choice
 from .polls import Polls
 
-_SEARCH_STARTS = 64
 _SEARCH_SECONDS = 0.04
 
 
@@ -63,20 +65,15 @@ class Turn:
             try:
                 before, state = state, edits.apply(state, key, value, settings)
             except InputError as error:
-                at_control = key.startswith(("set:", "option:", "fraction:", "equations:"))
+                at_control = key.startswith(
+                    ("set:", "option:", "fraction:", "equations:", "lists:")
+                )
                 self.reply.problem = {
                     "key": key,
                     "message": error.reason if at_control else str(error),
                 }
             else:
-                if key.startswith(("kind", "network", "set:network")) and len(
-                    state.scenario.groups
-                ) < len(before.scenario.groups):
-                    self.reply.edit_notices.append(
-                        tr(
-                            "This network has its own number of sites, so the first group now holds them all. Undo brings the others back."
-                        )
-                    )
+                self.reply.edit_notices += edits.losses(key, before, state)
         return state
 
     def _is_new(self, region: str, *parts: object) -> bool:
@@ -88,15 +85,18 @@ class Turn:
         if self._is_new(region, items):
             self.reply.regions[region] = widgets(items)
 
-    def _search(self, verdict: Any) -> Any:
-        """Other attractors, sought only once the controls rest and only with capacity to spare."""
-        watcher, jobs = f"{self.message.tab}/search", self.backend.jobs
-        scenario = self.state.scenario
-        if scenario.run.steps > 2000:
-            scenario = scenario.with_values({"run.steps": 2000})
-        request = Request(attractors, scenario, {"starts": _SEARCH_STARTS})
-        found = self.backend.cache.known(key_of(request), on_disk=False)
-        wanted = found is None and isinstance(verdict, Lyapunov) and not self.message.paused
+    def _later(self, results: Results) -> dict[str, Any]:
+        """Other attractors and fragility, sought once the controls rest and only with capacity to spare."""
+        jobs, requests = self.backend.jobs, later_requests(self.state.scenario, results)
+        found = {
+            slot: self.backend.cache.known(key_of(own), on_disk=False)
+            for slot, own in requests.items()
+        }
+        missing = (
+            []
+            if self.message.paused
+            else [own for slot, own in requests.items() if found[slot] is None]
+        )
         busy = self.message.edits or self.reply.status.waiting or self.reply.changed
         resting = (
             not busy
@@ -105,18 +105,22 @@ class Turn:
         )
         try:
             job = jobs.follow(
-                watcher, self.user, [request] if wanted and resting else [], optional=True
+                f"{self.message.tab}/search", self.user, missing if resting else [], optional=True
             )
         except LimitError:
             job = None
         if job:
             with self.backend.pacing.aside():
-                job.wait(1, _SEARCH_SECONDS)
-            found = job.results.get(request.key)
-        self.reply.searching = wanted and found is None and (job is not None or not resting)
+                job.wait(len(missing), _SEARCH_SECONDS)
+            found = {
+                slot: found[slot] or job.results.get(own.key) for slot, own in requests.items()
+            }
+        self.reply.searching = (
+            bool(missing) and None in found.values() and (job is not None or not resting)
+        )
         return found
 
-    def _figure(self, gathered: Gathered, plan: Any) -> None:
+    def _figure(self, gathered: Gathered, plan: Plan) -> None:
         message, state = self.message, self.state
         same_view = not self._is_new("view", state.view, state.options.get("gallery"), state.lesson)
         empty = bool(plan.wanted) and not gathered.results.keys() & plan.wanted.keys()
@@ -125,12 +129,7 @@ class Turn:
             self.reply.stale = True
             return
         self.reply.shown["content"] = "none" if empty else "drawn"
-        look = (
-            message.width,
-            message.height,
-            "dark" if message.dark else "light",
-            17 if message.presenting else 12,
-        )
+        look = self._look()
         drawn = (
             digest(state.scenario),
             state.view,
@@ -140,50 +139,88 @@ class Turn:
             look,
         )
         if self._is_new("figure", drawn):
-            drawing = plan.draw(gathered.results)
-            self._region("remarks", drawing.remarks)
-            self.reply.changed["figure"] = drawing.chart and plotly_figure(drawing.chart, *look)
-            self.reply.changed["described"] = (
-                "; ".join(p.note or p.title for p in drawing.chart.panels) if drawing.chart else ""
-            )
+            self._show(plan.draw(gathered.results), look)
+
+    def _show(self, drawing: Drawing, look: tuple[float, float, str, int]) -> None:
+        chart, changed, scenario = drawing.chart, self.reply.changed, self.state.scenario
+        self._region("remarks", drawing.remarks)
+        changed["figure"] = chart and plotly_figure(chart, *look)
+        changed["described"] = "; ".join(p.note or p.title for p in chart.panels) if chart else ""
+        changed["movie"] = drawing.movie and drawing.movie.to_dict()
+        changed["listing"] = drawing.listing and vars(drawing.listing)
+        if drawing.movie and self._is_new("stage", _wiring_digest(wiring_of(scenario))):
+            changed["stage"] = stage_of(scenario)
+
+    def _notices(self, results: Results) -> list[str]:
+        own = [
+            result
+            for slot, result in results.items()
+            if not slot.startswith(("pin", "measured")) and not slot.endswith("_before")
+        ]
+        said = [
+            notice
+            for result in own
+            if isinstance(result, Report | xr.Dataset)
+            for notice in notices_of(result)
+        ]
+        return list(dict.fromkeys(wiring_of(self.state.scenario).notices() + said))
 
     def take(self) -> None:
         state, message, reply = self.state, self.message, self.reply
         page, plan = planned(state)
         exploring, asking = plan.side is None, lessons.is_asking(state)
-        self._region("controls", scenario_controls(state) if plan.side is None else plan.side)
+        self._region(
+            "controls",
+            lessons.controls(state) or scenario_controls(state) if plan.side is None else plan.side,
+        )
         self._region("options", page.items)
         self._region("play", [play_choice(page)] if exploring else [])
         self._region("lesson", lessons.card(state))
         reply.view, reply.title = state.view, state.scenario.title or ""
-        reply.tabs = [(name, tr(VIEWS[name].label)) for name in tabs_for(state)]
-        reply.asking, reply.clickable = asking, bool(page.ranges)
+        reply.about, reply.covers = (
+            tr(VIEWS["dynamics" if asking else state.view].about),
+            plan.covers,
+        )
+        reply.questions, reply.asking, reply.clickable = (
+            questions_for(state),
+            asking,
+            bool(page.ranges),
+        )
+        if state.view == "gallery" and self._is_new("gallery"):
+            reply.changed["gallery"] = cards()
         wanted = {} if asking else plan.wanted
         if exploring and not asking:
-            wanted = {"verdict": [verdict_request(state.scenario)]} | wanted
+            wanted = verdict_requests(state.scenario) | wanted
         self.gathered = gathered = self.backend.gather(
             message.tab, self.user, wanted, bool(message.edits), message.paused
         )
         reply.rest_ms = self.backend.pacing.rest_ms(message.tab, bool(message.edits))
         reply.status = gathered.status
         reply.shown["keys"] = shape_of(gathered.keys)
-        notices: list[str] = []
-        if exploring and not asking:
-            verdict = gathered.results.get("verdict")
-            reply.banner = vars(banner(verdict, self._search(verdict)))
-            own = [
-                result for slot, result in gathered.results.items() if not slot.startswith("pin")
-            ]
-            notices += wiring_of(state.scenario).notices()
-            notices += [
-                notice
-                for r in own
-                if isinstance(r, Report | xr.Dataset)
-                for notice in notices_of(r)
-            ]
-        if not asking:
-            self._figure(gathered, plan)
-        reply.notices = list(dict.fromkeys(notices))
+        if asking:
+            if self._is_new("figure", "asking", digest(state.scenario)):
+                self._show(at_the_start(state.scenario), self._look())
+                reply.shown["content"] = "none"
+            return
+        if exploring:
+            results = gathered.results | self._later(gathered.results)
+            reply.banner = vars(plan.banner(results) or verdict_banner(results))
+            reply.notices = self._notices(gathered.results)
+        self._figure(gathered, plan)
+
+    def _look(self) -> tuple[float, float, str, int]:
+        message = self.message
+        return (
+            message.width,
+            message.height,
+            "dark" if message.dark else "light",
+            17 if message.presenting else 12,
+        )
+
+
+@once_per_object
+def _wiring_digest(wiring: Wiring) -> str:
+    return shape_of(wiring.network, wiring.group_of.tobytes(), wiring.lost_sites, wiring.lost_links)
 
 
 def _taken_or_undone(message: Message, backend: Backend, user: str) -> Turn:

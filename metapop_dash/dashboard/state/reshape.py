@@ -10,7 +10,7 @@ from ...errors import InputError, brief
 from ...language import tr
 from ...model.declarations import LOCAL_MAPS, MIGRATION_LAWS
 from ...model.dynamics import Local
-from ...model.networks import KINDS, Lattice, TwoScale
+from ...model.networks import KINDS, TwoScale
 from ...model.networks.two_scale import SETTLING
 from ...model.validation import as_input_errors, choice
 from ...model.wiring import wiring_of
@@ -19,8 +19,41 @@ from ...scenarios.scenario import Scenario
 Data = dict[str, Any]
 
 
+def _drop(data: Data, field: str) -> bool:
+    """Take out the list, removal or noise setting that an error names, if it is one."""
+    for section in ("sites", "seasons", "scale", "removed", "noise"):
+        keys = [
+            key
+            for key in data.get(section, {})
+            if field.startswith(f"{section}.{key}") or field == section
+        ]
+        keys = [key for key in keys if section != "noise" or key in ("distance", "components")]
+        if keys:
+            data[section] = {
+                key: own for key, own in data[section].items() if key != max(keys, key=len)
+            }
+            return True
+    return False
+
+
 def _built(data: Data) -> Scenario:
-    return Scenario.from_dict(data, folder=None)
+    """Values for sites or parameters that the change has done away with go too."""
+    while True:
+        try:
+            return Scenario.from_dict(data, folder=None)
+        except InputError as error:
+            if not _drop(data, error.field):
+                raise
+
+
+def extras(scenario: Scenario) -> set[str]:
+    """The names of what `_built` may drop."""
+    kept = {
+        "removed": scenario.removed.sites or scenario.removed.links,
+        "noise.distance": scenario.noise.distance,
+        "noise.components": scenario.noise.components,
+    }
+    return {*scenario.by_site, *scenario.seasons, *(name for name, value in kept.items() if value)}
 
 
 def _assign(data: Data, owners: list[str]) -> None:
@@ -75,12 +108,6 @@ def with_kind(scenario: Scenario, kind: object) -> Scenario:
     )
 
 
-def with_lattice_side(scenario: Scenario, side: str, length: int) -> Scenario:
-    assert isinstance(scenario.network, Lattice)
-    network = scenario.to_dict()["network"] | {side: length}
-    return with_network(scenario, network, network["rows"] * network["columns"])
-
-
 def with_network_keys(scenario: Scenario, **changes: Any) -> Scenario:
     data = scenario.to_dict()
     return _built(data | {"network": data["network"] | changes})
@@ -114,6 +141,10 @@ def with_local(
         if other == name or components != len(scenario.components):
             starts = _resized(start or list(scenario.groups[other].starts), components)
             group |= {"local": local, "start": starts if components > 1 else starts[0]}
+            if "fraction" in group["migration"]:
+                group["migration"]["fraction"] = _resized(
+                    group["migration"]["fraction"], components
+                )
             _rates(group).update(
                 {key: _resized(value, components) for key, value in _rates(group).items()}
             )

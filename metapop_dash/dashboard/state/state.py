@@ -14,7 +14,7 @@ from ...language import tr
 from ...model.validation import plain
 from ...scenarios.scenario import Scenario
 
-FIRST_PRESET = "figure-4.14"
+FIRST_PRESET = "two-clusters"
 MOST_PINS = 5
 _LARGEST_EXACT = 2**53
 Option = bool | int | float | str
@@ -51,7 +51,10 @@ class Place(BaseModel):
 
 
 class State(BaseModel):
-    """`options` are by view. A tie is a path without its group, set in all groups at once."""
+    """`options` are by view. A tie is a path without its group, set in all groups at once.
+
+    `counts` is a table from the field, as `observed` takes it.
+    """
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
     scenario: Sent
@@ -60,6 +63,7 @@ class State(BaseModel):
     ties: list[str] = Field(default_factory=list, max_length=1000)
     pins: list[Sent] = Field(default_factory=list, max_length=MOST_PINS)
     lesson: Place | None = None
+    counts: dict[str, Any] | None = None
 
     @classmethod
     def from_dict(cls, data: object) -> State:
@@ -75,11 +79,14 @@ class State(BaseModel):
 
     @classmethod
     def opening(cls, scenario: Scenario, how: Mapping[str, Any]) -> State:
-        view = how.get("view", "dynamics")
+        """Time is shown from its start. A link without that option shows the long run."""
+        view, options = how.get("view", "dynamics"), dict(how.get("other_views", {}))
+        options[view] = how.get("options", {})
+        options["dynamics"] = {"when": "start", **options.get("dynamics", {})}
         return cls(
             scenario=scenario,
             view=view,
-            options={view: how.get("options", {})},
+            options=options,
             ties=how.get("ties", []),
         )
 
@@ -89,7 +96,7 @@ class State(BaseModel):
 
     def to_dict(self) -> dict[str, Any]:
         rest = {
-            name: plain(value)
+            name: value if name == "counts" else plain(value)
             for name, value in self
             if name not in ("scenario", "pins") and value is not None
         }

@@ -2,11 +2,13 @@
 
 from importlib import import_module
 from importlib.util import find_spec
+from typing import Any
 
 from ...analysis.declarations import ANALYSES
-from ...language import mark
+from ...language import mark, tr
+from ..controls.items import Button, Row, Text
 from ..state.state import State
-from .base import Page, Plan, View
+from .base import Banner, Drawing, Page, Plan, View
 from .gallery import figure_gallery
 from .verify import verification
 
@@ -24,15 +26,57 @@ VIEWS = TABS | {
 }
 
 
-def tabs_for(state: State) -> list[str]:
-    return [key for key, view in TABS.items() if view.applies(state.scenario)]
+QUESTIONS = {
+    mark("What happens?"): ("dynamics", "lattice", "network"),
+    mark("What if a parameter changes?"): ("bifurcation", "map", "compare"),
+    mark("Is it stable, and why?"): (
+        "equilibrium",
+        "fragility",
+        "attractors",
+        "spectrum",
+        "convergence",
+    ),
+    mark("Will it last?"): ("patches", "extinction"),
+    mark("What do my counts say?"): ("counts",),
+}
+# What people come for stays one click away.
+_SHORTCUTS = ("dynamics", "bifurcation", "map")
+
+
+def questions_for(state: State) -> list[dict[str, Any]]:
+    return [
+        {
+            "question": tr(question),
+            "views": [
+                {
+                    "name": name,
+                    "label": tr(view.label),
+                    "why_not": view.why_not(state),
+                    "shortcut": name in _SHORTCUTS,
+                }
+                for name in names
+                if (view := TABS[name]).offered(state.scenario)
+            ],
+        }
+        for question, names in QUESTIONS.items()
+    ]
 
 
 def with_usable_view(state: State) -> State:
-    usable = state.view in VIEWS and VIEWS[state.view].applies(state.scenario)
+    usable = state.view in VIEWS and VIEWS[state.view].offered(state.scenario)
     return state if usable else state.but(view="dynamics")
 
 
 def planned(state: State) -> tuple[Page, Plan]:
     page = Page(state)
+    if reason := VIEWS[state.view].why_not(state):
+        others = [
+            Button("view", tr(TABS[name].label), name)
+            for name in ("spectrum", "patches", "network")
+        ]
+        instead = Drawing(
+            None, [Text(tr("These views work on any network:"), "remark"), Row(others)]
+        )
+        said = Banner("plain", tr("This view does not apply here"), reason)
+        return page, Plan({}, lambda results: instead, banner=lambda results: said)
     return page, VIEWS[state.view].plan(page)

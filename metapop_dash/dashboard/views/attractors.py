@@ -10,13 +10,29 @@ from ...analysis.questions.attractors import Attractors
 from ...analysis.questions.attractors import attractors as analysis
 from ...analysis.questions.basins import basins
 from ...figures import words
+from ...figures.analyses.attractors import coverage, name_of
 from ...figures.analyses.basins import basin_map
 from ...figures.chart import Chart
 from ...figures.labels import component_names
 from ...language import decimal, mark, tr
 from ...model.parameter import free_parameter
+from ...model.wiring import wiring_of
 from ..controls.items import Badge, Button, Item, Table, Text
-from .base import Drawing, Page, Plan, Range, Results, View, panel_for, ready, sharpening
+from .base import (
+    Banner,
+    Drawing,
+    Page,
+    Plan,
+    Range,
+    Results,
+    View,
+    covering,
+    has_transverse,
+    panel_for,
+    ready,
+    sharpening,
+    synchronizes,
+)
 
 _BOX = mark("The search draws its starts evenly from this range.")
 
@@ -43,33 +59,88 @@ def _box(page: Page) -> list[list[float]] | None:
 
 
 def _listing(found: Attractors) -> Table:
-    rows: list[list[str | Item]] = [
-        [
-            words.outcome_name(each.status, each.regime, each.period),
-            f"{decimal(100 * each.share, '.1f')}%",
-            words.with_error(each.transverse, each.transverse_error, ".4f"),
-            words.with_error(each.parallel, each.parallel_error, ".4f"),
-            Badge(tr("your start"))
-            if index == found.current
-            else Button("start", tr("Go there"), json.dumps(each.start)),
-        ]
-        for index, each in enumerate(found.attractors)
-    ]
-    return Table([tr("Outcome"), tr("share of starts"), "L⊥", "L∥", tr("start")], rows)
+    rows: list[list[str | Item]] = []
+    for index, each in enumerate(found.attractors):
+        across = (
+            []
+            if found.network
+            else [words.with_error(each.transverse, each.transverse_error, ".4f")]
+        )
+        going = Button("start", tr("Go there"), json.dumps(each.start_by_site or each.start))
+        along = words.with_error(each.parallel, each.parallel_error, ".4f")
+        share = f"{decimal(100 * each.share, '.1f')}%"
+        rows.append(
+            [
+                name_of(each),
+                share,
+                *across,
+                along,
+                Badge(tr("your start")) if index == found.current else going,
+            ]
+        )
+    numbers = [tr("largest Lyapunov number")] if found.network else ["L⊥", "L∥"]
+    return Table([tr("Outcome"), tr("share of starts"), *numbers, tr("start")], rows)
+
+
+def _banner(results: Results) -> Banner | None:
+    if not ready(found := results.get("attractors")) or not found.attractors:
+        return None
+    first, count = found.attractors[0], len(found.attractors)
+    headline = tr("The start decides between {count} outcomes", count=count)
+    if count == 1:
+        headline = tr("Every start tried ends alike: {outcome}", outcome=name_of(first))
+    shown = Banner("plain", headline, f"{coverage(found.network)}.")
+    if lost := sum(each.share for each in found.attractors if each.status == "extinct"):
+        shown.tone = "danger"
+        shown.detail += " " + tr("{share} of them die out.", share=words.percent(lost))
+    if any(each.verdict == "unstable" for each in found.attractors):
+        shown.tone = "danger" if lost else "caution"
+        shown.detail += " " + tr("Where L⊥ is above 1, the network leaves this state for another.")
+        shown.offers.append((tr("Try all starts"), "option:network", "all"))
+    return shown
+
+
+def _site_ranges(page: Page) -> None:
+    """Over the first component of two sites."""
+    scenario = page.scenario
+    sites = page.sites(
+        "sites", tr("Sites"), [1, 2], tr("The two sites whose starts the map runs over.")
+    )
+    box, entry = start_box(scenario)[:, 0], "[0]" if len(scenario.components) > 1 else ""
+    for name, site in zip("xy", sites, strict=False):
+        label = wiring_of(scenario).site_name(site - 1)
+        low, high = (page.stored.get(f"{name}_{end}") for end in ("low", "high"))
+        if not (isinstance(low, int | float) and isinstance(high, int | float) and low < high):
+            low, high = float(box[0].min()), float(box[1].max())
+        page.ranges[name] = Range(f"site.{label}.start{entry}", low, high)
 
 
 def attractors(page: Page) -> Plan:
     scenario = page.scenario
-    starts = [
-        path
-        for path, target in page.numbers.items()
-        if target.keys[2:] == ("start",) and path == target.path
-    ]
-    for name in "xy"[: min(2, max(1, len(starts)))]:
-        page.axis(name, starts, lambda target: target.keys[2:] == ("start",))
-    count = page.resolution() if len(page.ranges) > 1 else 512
+    whole, covered = (
+        not synchronizes(scenario),
+        {"step": tr("Synchronous"), "all": tr("All, site by site")},
+    )
+    if has_transverse(scenario):
+        whole = page.choice("network", tr("Starts"), covered) == "all"
+    if whole:
+        _site_ranges(page)
+    else:
+        starts = [
+            path
+            for path, target in page.numbers.items()
+            if target.keys[2:] == ("start",) and path == target.path
+        ]
+        for name in "xy"[: min(2, max(1, len(starts)))]:
+            page.axis(name, starts, lambda target: target.keys[2:] == ("start",))
+    count = (
+        page.resolution(32 if whole and scenario.sites > 4 else 128)
+        if len(page.ranges) > 1
+        else 512
+    )
     options = {
-        "starts": page.number(STARTS, tr("Starts")),
+        "starts": page.number(STARTS, tr("How many")),
+        "network": whole,
         "box": _box(page),
     }
     # A start of exactly 0 stays extinct, and would draw a stripe along the edge.
@@ -100,10 +171,20 @@ def attractors(page: Page) -> Plan:
     return Plan(
         {
             "attractors": [Request(analysis, scenario, options)],
-            "basins": sharpening(basins, scenario, inside, count),
+            "basins": sharpening(basins, scenario, inside, count, 8 if whole else 32),
         },
         draw,
+        banner=_banner,
+        covers=covering(scenario, whole),
     )
 
 
-VIEWS = {"attractors": View(mark("Attractors"), attractors)}
+VIEWS = {
+    "attractors": View(
+        mark("Attractors"),
+        attractors,
+        mark(
+            "An attractor is where a run ends up. Each colour marks the starts that lead to one of them; click to try a start."
+        ),
+    )
+}

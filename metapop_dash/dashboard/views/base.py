@@ -9,16 +9,22 @@ from functools import cached_property
 from typing import Any, TypeGuard
 
 from ...analysis.machinery.request import Request, Span
+from ...analysis.methods.starts import in_capacities
+from ...engine.assembly import make_batch
 from ...errors import InputError
 from ...figures.chart import Chart, Marker, Panel, Rule
 from ...figures.labels import component_names, path_label
+from ...figures.movie import Movie
 from ...language import tr
 from ...model.networks import Lattice
 from ...model.parameter import Parameter
-from ...model.paths import Target, resolve, targets
+from ...model.paths import Target, resolve, site_start, targets
+from ...model.synchrony import can_synchronize
+from ...model.wiring import wiring_of
 from ...scenarios.scenario import Scenario
 from ..controls.items import Button, Field, Item, Row, slider_range
 from ..state.free_numbers import entries, is_fixed, is_tied
+from ..state.reshape import read_sites
 from ..state.state import Option, State
 
 # By slot: a result, an InputError, or nothing while it is being computed.
@@ -27,19 +33,50 @@ _MOST_GROUPS_ON_AXES = 12
 
 
 @dataclass
+class Banner:
+    """Plain text, which the page sets as text. An offer is a label, an edit's key and its value.
+
+    The tone is `plain`, `caution` or `danger`. Synchrony is neither good nor bad, so it has no colour.
+    """
+
+    tone: str
+    headline: str
+    detail: str = ""
+    numbers: list[tuple[str, str]] = field(default_factory=list)
+    offers: list[tuple[str, str, str]] = field(default_factory=list)
+
+
+@dataclass
+class Listing:
+    """A table that the browser sorts. Each row is a site's number, its name, and its numbers."""
+
+    head: list[str]
+    rows: list[tuple[int, str, list[float | None]]]
+    removed: list[int]
+
+
+@dataclass
 class Drawing:
     chart: Chart | None
     remarks: list[Item] = field(default_factory=list)
+    movie: Movie | None = None
+    listing: Listing | None = None
 
 
 @dataclass
 class Plan:
-    """`saved` are further requests for the downloads. `side` replaces the scenario's controls."""
+    """`saved` are further requests for the downloads. `side` replaces the scenario's controls.
+
+    `banner` gives the view's own headline, where the verdict on synchrony is not what it shows.
+    `covers` says whether it follows the sites in step or the whole network.
+    """
 
     wanted: dict[str, list[Request]]
     draw: Callable[[Results], Drawing]
     saved: dict[str, Request] = field(default_factory=dict)
     side: list[Item] | None = None
+    banner: Callable[[Results], Banner | None] = lambda results: None
+    covers: str = ""
 
 
 @dataclass(frozen=True)
@@ -79,8 +116,8 @@ class Page:
             )
         )
 
-    def switch(self, key: str, label: str) -> bool:
-        return bool(self._option(Field("switch", key, label, False)))
+    def switch(self, key: str, label: str, meaning: str = "") -> bool:
+        return bool(self._option(Field("switch", key, label, False, meaning)))
 
     def number(self, parameter: Parameter, label: str, kind: str = "box", owner: str = "") -> Any:
         return self._option(
@@ -95,7 +132,19 @@ class Page:
             )
         )
 
-    def text(self, key: str, label: str, default: str, meaning: str) -> str:
+    def sites(self, key: str, label: str, default: list[int], meaning: str) -> list[int]:
+        """Sites of another network that are still stored give way to the default, in the box too."""
+        try:
+            chosen = read_sites(self.scenario, str(self.stored[key]))
+        except (InputError, KeyError):
+            chosen, self.stored = (
+                default,
+                {name: own for name, own in self.stored.items() if name != key},
+            )
+        self._text(key, label, ", ".join(map(str, default)), meaning)
+        return chosen
+
+    def _text(self, key: str, label: str, default: str, meaning: str) -> str:
         return str(self._option(Field("text", key, label, default, meaning)))
 
     def component(self) -> int:
@@ -109,7 +158,7 @@ class Page:
         )
 
     def resolution(self, default: int = 128) -> int:
-        sizes = {str(n): f"{n} × {n}" for n in (32, 64, 128, 256, 512)}
+        sizes = {str(n): f"{n} × {n}" for n in (16, 32, 64, 128, 256, 512)}
         return int(self.choice("resolution", tr("Points"), sizes, str(default)))
 
     @cached_property
@@ -119,7 +168,11 @@ class Page:
         shared: dict[str, list[Target]] = {}
         early = list(scenario.groups)[:_MOST_GROUPS_ON_AXES]
         for target in targets(scenario):
-            lattice = isinstance(scenario.network, Lattice) and target.keys[0] == "network"
+            lattice = isinstance(scenario.network, Lattice) and target.path in (
+                "network.rows",
+                "network.columns",
+                "network.neighbours",
+            )
             if (
                 target.keys[0] == "run"
                 or is_fixed(scenario, target)
@@ -154,7 +207,10 @@ class Page:
                     target.group,
                     path if path in self.numbers else path.removeprefix(f"{target.group}."),
                 )
-        return [path for path in dict.fromkeys(firsts.values()) if path in self.numbers]
+        factors = [
+            path for path in self.numbers if path.startswith("scale.") and f".{section}." in path
+        ]
+        return [path for path in dict.fromkeys(firsts.values()) if path in self.numbers] + factors
 
     def all_groups(self, paths: list[str]) -> list[str]:
         """The first path for all groups at once, if they have the same value there."""
@@ -211,6 +267,12 @@ class Page:
 
     def standing(self, path: str) -> float | None:
         """Where the controls stand on an axis, unless the numbers it sets differ."""
+        if named := site_start(self.scenario, path):
+            return float(
+                in_capacities(make_batch(self.scenario, True))[
+                    int(named[1].strip("[]") or 0), named[0], 0
+                ]
+            )
         found = resolve(self.scenario, path)
         values = {
             v
@@ -233,11 +295,39 @@ class Page:
 
 @dataclass(frozen=True)
 class View:
-    """`applies` says whether a scenario has this view at all."""
+    """`about` explains it in a sentence. `why_not` gives the reason that it does not apply, if any.
+
+    A view that is not `offered` is left out of the page altogether.
+    """
 
     label: str
     plan: Callable[[Page], Plan]
-    applies: Callable[[Scenario], bool] = lambda scenario: True
+    about: str = ""
+    why_not: Callable[[State], str] = lambda state: ""
+    offered: Callable[[Scenario], bool] = lambda scenario: True
+
+
+def synchronizes(scenario: Scenario) -> bool:
+    return can_synchronize(wiring_of(scenario))
+
+
+def has_transverse(scenario: Scenario) -> bool:
+    """Whether there is an L⊥."""
+    return max(scenario.sizes) > 1 and synchronizes(scenario)
+
+
+def needs_clusters(state: State) -> str:
+    return (
+        ""
+        if synchronizes(state.scenario)
+        else tr("It needs groups whose sites can stay exactly in step.")
+    )
+
+
+def covering(scenario: Scenario, whole: bool) -> str:
+    if max(scenario.sizes) == 1:
+        return ""
+    return tr("Whole network") if whole else tr("Synchronous starts only")
 
 
 def sharpening(

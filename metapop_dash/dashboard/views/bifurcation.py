@@ -3,12 +3,23 @@
 from ...analysis.machinery.cost import densities
 from ...analysis.questions.bifurcation import bifurcation as analysis
 from ...figures.analyses.bifurcation import diagram
+from ...figures.analyses.continuation import branch_layers
 from ...figures.analyses.lyapunov import number_panels
 from ...figures.chart import Chart
 from ...language import mark, tr
-from ...model.synchrony import can_synchronize
-from ...model.wiring import wiring_of
-from .base import Drawing, Page, Plan, Results, View, ready, sharpening, without_result
+from .base import (
+    Drawing,
+    Page,
+    Plan,
+    Results,
+    View,
+    covering,
+    ready,
+    sharpening,
+    synchronizes,
+    without_result,
+)
+from .continuation import Exact
 
 _MOST_NUMBERS = 1_500_000
 
@@ -27,13 +38,14 @@ def bifurcation(page: Page) -> Plan:
     if len(scenario.groups) > 1:
         groups = {"all": tr("All groups")} | {f"group:{name}": name for name in scenario.groups}
         group = page.choice("group", tr("Groups"), groups).partition(":")[2] or None
-    optional = scenario.sites > len(scenario.groups) and can_synchronize(wiring_of(scenario))
+    optional = scenario.sites > len(scenario.groups) and synchronizes(scenario)
     whole = optional and page.switch("network", tr("Whole network"))
+    exact = Exact(page, tr("Exact branches"))
     low, high = (page.stored.get(f"density_{end}") for end in ("low", "high"))
     heights = None
     if isinstance(low, int | float) and isinstance(high, int | float) and low < high:
         heights = low, high
-    width = densities(scenario, whole or not can_synchronize(wiring_of(scenario)))
+    width = densities(scenario, whole or not synchronizes(scenario))
     count = 100 if width > 1000 else 640 if mode in ("fixed", "many") else 320
     keep = max(2, min(500, _MOST_NUMBERS // (count * width * {"many": 8, "both": 2}.get(mode, 1))))
     stages = sharpening(
@@ -52,7 +64,11 @@ def bifurcation(page: Page) -> Plan:
         if not ready(result := results.get("bifurcation")):
             return without_result(result)
         panels = [
-            diagram(scenario, result, component, group, heights),
+            exact.over(
+                diagram(scenario, result, component, group, heights),
+                results,
+                lambda found: branch_layers(found, component, group),
+            ),
             *number_panels(scenario, result),
         ]
         sizes = {1: [1.0], 2: [2, 1.1], 3: [2.6, 1, 1.35]}[len(panels)]
@@ -62,10 +78,23 @@ def bifurcation(page: Page) -> Plan:
                 [[i] for i in range(len(panels))],
                 sizes,
                 shared_x=True,
-            )
+            ),
+            exact.remarks,
         )
 
-    return Plan({"bifurcation": stages}, draw)
+    return Plan(
+        {"bifurcation": stages, **exact.wanted},
+        draw,
+        covers=covering(scenario, whole or not synchronizes(scenario)),
+    )
 
 
-VIEWS = {"bifurcation": View(mark("Bifurcation"), bifurcation)}
+VIEWS = {
+    "bifurcation": View(
+        mark("Bifurcation diagram"),
+        bifurcation,
+        mark(
+            "The densities that are visited in the long run, for each value of a parameter. One line is rest, two a cycle, and a cloud chaos."
+        ),
+    )
+}

@@ -21,7 +21,7 @@ def cluster_remarks(scenario: Scenario, found: list[list[int]]) -> list[Item]:
         return [
             Text(
                 tr(
-                    "This network supports no exact clusters: no two sites of a group receive the same totals. The whole-network view measures how far they move together."
+                    "This network supports no exact clusters: no two sites of a group receive the same totals. The spectrum view measures how far they move together."
                 ),
                 "remark",
             )
@@ -72,4 +72,10 @@ def network(page: Page) -> Plan:
     return Plan(wanted, draw, saved={"connectivity": Request(connectivity, scenario)})
 
 
-VIEWS = {"network": View(mark("Network"), network)}
+VIEWS = {
+    "network": View(
+        mark("Network"),
+        network,
+        mark("Who sends migrants to whom, and what share of a patch leaves."),
+    )
+}

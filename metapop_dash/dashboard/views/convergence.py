@@ -7,7 +7,7 @@ from ...figures.analyses.convergence import running_estimate
 from ...figures.analyses.departure import distance_panel
 from ...figures.chart import Chart
 from ...language import mark, tr
-from .base import Drawing, Page, Plan, Results, View, panel_for
+from .base import Drawing, Page, Plan, Results, View, covering, needs_clusters, panel_for
 from .simulate import shown_run
 
 
@@ -34,7 +34,20 @@ def convergence(page: Page) -> Plan:
         "departure": Request(departure, scenario),
         "simulate": shown_run(scenario),
     }
-    return Plan({slot: [request] for slot, request in wanted.items()}, draw)
+    return Plan(
+        {slot: [request] for slot, request in wanted.items()},
+        draw,
+        covers=covering(scenario, False),
+    )
 
 
-VIEWS = {"convergence": View(mark("Convergence"), convergence)}
+VIEWS = {
+    "convergence": View(
+        mark("Convergence"),
+        convergence,
+        mark(
+            "How far the verdict can be trusted: the estimate as the run grows, and the real network after a small kick."
+        ),
+        needs_clusters,
+    )
+}

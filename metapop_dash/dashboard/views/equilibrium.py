@@ -7,15 +7,56 @@ from ...analysis.questions.equilibrium import equilibrium as analysis
 from ...analysis.questions.sweep import sweep
 from ...figures import style
 from ...figures.analyses import equilibrium as figures
+from ...figures.analyses.continuation import curve_layers
 from ...figures.chart import Chart, Panel
 from ...language import mark, tr
 from ..controls.items import Text
-from .base import Drawing, Page, Plan, Results, View, panel_for, ready, sharpening, without_result
+from .base import (
+    Banner,
+    Drawing,
+    Page,
+    Plan,
+    Results,
+    View,
+    covering,
+    panel_for,
+    ready,
+    sharpening,
+    synchronizes,
+    without_result,
+)
+from .continuation import Exact
 from .pins import Pins
+
+
+def _banner(results: Results) -> Banner | None:
+    if not ready(found := results.get("equilibrium")):
+        return None
+    headline, *details = figures.in_words(found)
+    return Banner(
+        "danger" if found.status == "empty" and found.stable else "plain",
+        headline.rstrip("."),
+        " ".join(details),
+    )
+
+
+def _of_network(page: Page) -> Plan:
+    def draw(results: Results) -> Drawing:
+        found = results.get("equilibrium")
+        return (
+            Drawing(figures.chart(page.scenario, found)) if ready(found) else without_result(found)
+        )
+
+    wanted = {"equilibrium": [Request(analysis, page.scenario, {"network": True})]}
+    return Plan(wanted, draw, banner=_banner, covers=covering(page.scenario, True))
 
 
 def equilibrium(page: Page) -> Plan:
     scenario = page.scenario
+    if not synchronizes(scenario) or (
+        max(scenario.sizes) > 1 and page.switch("network", tr("Whole network"))
+    ):
+        return _of_network(page)
     page.axis("x", page.growth_first())
     page.axis(
         "y", [path for path in page.numbers if path.endswith("migration.b")] + page.usual_paths()
@@ -27,6 +68,7 @@ def equilibrium(page: Page) -> Plan:
     }
     if page.switch("chaos", tr("Turing chaos")):
         wanted["chaos"] = sharpening(sweep, scenario, page.ranges, count, analysis="spectrum")
+    exact = Exact(page, tr("Exact curves"), 1)
     pins = Pins(
         page,
         lambda pin: sharpening(sweep, pin, page.ranges, min(count, 128), analysis="equilibrium"),
@@ -43,13 +85,12 @@ def equilibrium(page: Page) -> Plan:
                 figures.region_outline(other, style.pin_colour(i), name)
                 for i, name, other in pins.results(results)
             ]
-            return page.marked(panel)
+            return page.marked(exact.over(panel, results, curve_layers))
 
         panels = [panel_for(results.get("region"), tr("Turing region"), region)]
-        said = figures.in_words(found)
+        remarks = [*pins.remarks, *exact.remarks]
         if chaos is not None and not ready(chaos):
-            said.append(str(chaos))
-        remarks = [Text(" ".join(said), "remark"), *pins.remarks]
+            remarks.append(Text(str(chaos), "remark"))
         if not found.modes:
             return Drawing(Chart.grid(panels), remarks)
         panels += [figures.growth_by_mode(found), figures.unit_circle(found)]
@@ -57,7 +98,17 @@ def equilibrium(page: Page) -> Plan:
             return Drawing(Chart([*panels, plane], [[0, 1], [3, 2]]), remarks)
         return Drawing(Chart(panels, [[0, 1], [0, 2]]), remarks)
 
-    return Plan(wanted | pins.wanted, draw)
+    return Plan(
+        wanted | exact.wanted | pins.wanted, draw, banner=_banner, covers=covering(scenario, False)
+    )
 
 
-VIEWS = {"equilibrium": View(mark("Equilibrium"), equilibrium)}
+VIEWS = {
+    "equilibrium": View(
+        mark("Equilibrium"),
+        equilibrium,
+        mark(
+            "A state of rest is stable when every kind of disturbance, or mode, shrinks: a growth factor below 1."
+        ),
+    )
+}

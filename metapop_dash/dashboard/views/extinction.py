@@ -1,18 +1,59 @@
-"""The risk of extinction, beside L⊥ along any parameter."""
+"""The risk of extinction, beside synchrony along any parameter."""
 
 from typing import Any
 
 from ...analysis.machinery.request import Request
-from ...analysis.options import HORIZON, RUNS
+from ...analysis.options import BELOW, HORIZON, RUNS
+from ...analysis.questions.extinction import can_be_lost
 from ...analysis.questions.extinction import extinction as analysis
 from ...analysis.questions.sweep import sweep
+from ...engine.assembly import make_batch
 from ...figures.analyses import extinction as figures
-from ...figures.analyses.lyapunov import PARALLEL, TRANSVERSE
+from ...figures.analyses.lyapunov import TRANSVERSE
+from ...figures.analyses.persistence import GROWTH
 from ...figures.chart import Chart, Panel
-from ...figures.over_parameters import Quantity, curve_panel
+from ...figures.over_parameters import curve_panel
+from ...figures.words import with_error
 from ...language import mark, tr
-from ..controls.items import Button, Item, Row, Text
-from .base import Drawing, Page, Plan, Results, View, panel_for, ready, sharpening, without_result
+from ...scenarios.scenario import Scenario
+from ..controls.items import Button, Item, Row
+from .base import (
+    Banner,
+    Drawing,
+    Page,
+    Plan,
+    Results,
+    View,
+    has_transverse,
+    panel_for,
+    ready,
+    sharpening,
+)
+
+_COUNTABLE = 20
+
+
+def risk_tone(probability: float) -> str:
+    return "danger" if probability >= 0.2 else "caution" if probability > 0 else "plain"
+
+
+def offers_of_chance(scenario: Scenario) -> list[Item]:
+    """Whole individuals make sense only where there are some."""
+    if make_batch(scenario, whole=True).start.sum() >= max(_COUNTABLE, 2 * scenario.sites):
+        return [Button("demographic", tr("Count whole individuals, to see the risk"), "on")]
+    return [Button("noisy", tr("Set a threshold of 0.01 and a little noise"))]
+
+
+def _banner(results: Results) -> Banner | None:
+    if not ready(found := results.get("extinction")):
+        return Banner(
+            "plain", tr("Computing…") if found is None else tr("No verdict"), str(found or "")
+        )
+    headline, detail = figures.headline(found)
+    lowest = tr(
+        "Expected lowest total: {value}.", value=with_error(found.minimum, found.minimum_error)
+    )
+    return Banner(risk_tone(found.probability), headline, f"{detail} {lowest}")
 
 
 def extinction(page: Page) -> Plan:
@@ -23,34 +64,54 @@ def extinction(page: Page) -> Plan:
         "horizon": page.number(HORIZON, tr("Horizon")),
         "runs": page.number(RUNS, tr("Runs")),
     }
-    wanted = {"extinction": [Request(analysis, scenario, options)]}
-    if scenario.noise.threshold:
-        wanted["risk"] = sharpening(
-            sweep, scenario, page.ranges, 25, 7, analysis="extinction", **options
+    if below := page.number(BELOW, tr("Floor")):
+        options["below"] = below
+    if not below and not can_be_lost(scenario):
+        reason = tr(
+            "A density can shrink for ever without reaching 0. A risk needs a threshold, whole individuals, catastrophes or a floor on the total."
         )
-        wanted["sweep"] = sharpening(sweep, scenario, page.ranges, 200, 200)
-
-    def along(result: Any, quantity: Quantity) -> Panel:
-        return panel_for(
-            result, tr(quantity.title), lambda r: page.marked(curve_panel(scenario, r, quantity))
+        asking = Drawing(None, [Row(offers_of_chance(scenario))])
+        return Plan(
+            {},
+            lambda results: asking,
+            banner=lambda results: Banner("plain", tr("When is the population lost?"), reason),
         )
+    beside, cause = (
+        (TRANSVERSE, "lyapunov") if has_transverse(scenario) else (GROWTH, "persistence")
+    )
+    points = 200 if beside is TRANSVERSE else 25
+    wanted = {
+        "extinction": [Request(analysis, scenario, options)],
+        "risk": sharpening(sweep, scenario, page.ranges, 25, 7, analysis="extinction", **options),
+        "sweep": sharpening(sweep, scenario, page.ranges, points, points, analysis=cause),
+    }
 
     def draw(results: Results) -> Drawing:
-        found = results.get("extinction")
-        if not scenario.noise.threshold:
-            offer = Row([Button("noisy", tr("Set a threshold of 0.01 and a little noise"))])
-            return Drawing(without_result(found.reason if found else None).chart, [offer])
+        def risk(result: Any) -> Panel:
+            return page.marked(figures.risk_panel(scenario, result))
+
         panels = [
-            along(results.get("risk"), figures.RISK),
-            along(results.get("sweep"), TRANSVERSE if max(scenario.sizes) > 1 else PARALLEL),
-            panel_for(found, tr("Survival, with its 95% interval"), figures.survival),
+            panel_for(results.get("risk"), tr(figures.RISK.title), risk),
+            panel_for(
+                results.get("sweep"),
+                tr(beside.title),
+                lambda r: page.marked(curve_panel(scenario, r, beside)),
+            ),
+            panel_for(
+                results.get("extinction"), tr("Survival, with its 95% interval"), figures.survival
+            ),
         ]
-        remarks: list[Item] = (
-            [Text(" ".join(figures.summary(found)), "remark")] if ready(found) else []
-        )
-        return Drawing(Chart(panels, [[0, 0, 0, 2, 2], [1, 1, 1, 2, 2]]), remarks)
+        return Drawing(Chart(panels, [[0, 0, 0, 2, 2], [1, 1, 1, 2, 2]]))
 
-    return Plan(wanted, draw)
+    return Plan(wanted, draw, banner=_banner)
 
 
-VIEWS = {"extinction": View(mark("Extinction"), extinction)}
+VIEWS = {
+    "extinction": View(
+        mark("Risk of extinction"),
+        extinction,
+        mark(
+            "The share of many noisy runs that end with every patch empty. Patches that crash together cannot refill each other."
+        ),
+    )
+}

@@ -1,19 +1,22 @@
 """The whole network in space and time."""
 
-from contextlib import suppress
+from typing import Any
+
+import numpy as np
 
 from ...analysis.machinery.cost import densities
 from ...analysis.machinery.request import Request
-from ...analysis.questions.simulate import simulate
-from ...errors import InputError
+from ...analysis.questions.simulate import from_the_start, simulate
+from ...engine.assembly import make_batch
 from ...figures.analyses import simulate as figures
-from ...figures.chart import Chart
+from ...figures.chart import Chart, Heat
+from ...figures.movie import Movie
 from ...language import mark, tr
 from ...model.networks import Lattice
 from ...model.parameter import Parameter
 from ...scenarios.scenario import Scenario
-from ..state.reshape import read_sites
-from .base import Drawing, Page, Plan, Results, View, ready, without_result
+from .base import Banner, Drawing, Page, Plan, Results, View, ready, without_result
+from .headline import seen_in
 
 _MOST_STEPS, _MOST_NUMBERS, _MOST_SERIES = 5000, 2_000_000, 8
 _WINDOW = Parameter(
@@ -42,32 +45,61 @@ def _frame(page: Page, request: Request, window: int) -> int:
         maximum=last,
         whole=True,
     )
-    return int(page.number(frame, tr("Time"), "slider"))
+    return int(page.number(frame, tr("Skip"), "slider"))
+
+
+def _movie(frames: figures.Frames, component: int, window: slice, chart: Chart) -> Movie:
+    heat = chart.panels[0].layers[0]
+    assert isinstance(heat, Heat)
+    return Movie(
+        int(frames.time[window][0]),
+        frames.density[window, None, :, component],
+        [(heat.scale.low, heat.scale.high)],
+    )
 
 
 def space_and_time(page: Page) -> Plan:
-    scenario, request = page.scenario, shown_run(page.scenario)
-    component, sites = page.component(), figures.default_sites(scenario)
-    text = page.text(
-        "sites",
-        tr("Sites"),
-        ", ".join(map(str, sites)),
-        tr("The sites in the time series, such as 3, 38."),
-    )
-    with suppress(InputError):
-        sites = read_sites(scenario, text)[:_MOST_SERIES]
+    scenario, component = page.scenario, page.component()
+    times = {"start": tr("From the start"), "long": tr("The long run")}
+    from_start = page.choice("when", tr("Time"), times, "long") == "start"
     window = page.number(_WINDOW, tr("Generations"))
-    frame = _frame(page, request, window)
+    meaning = tr("The sites in the time series, such as 3, 38.")
+    sites = page.sites("sites", tr("Sites"), figures.default_sites(scenario), meaning)[
+        :_MOST_SERIES
+    ]
+    if from_start:
+        steps = min(window, max(2, _MOST_NUMBERS // densities(scenario, True)))
+        request, shown = Request(simulate, from_the_start(scenario, steps)), slice(None)
+    else:
+        request = shown_run(scenario)
+        frame = _frame(page, request, window)
+        shown = slice(frame, frame + window)
+
+    def frames_of(run: Any) -> figures.Frames:
+        return figures.with_start(scenario, run) if from_start else figures.Frames.of(run)
 
     def draw(results: Results) -> Drawing:
-        run = results.get("simulate")
-        if not ready(run):
+        if not ready(run := results.get("simulate")):
             return without_result(run)
-        return Drawing(
-            figures.space_and_time(scenario, run, component, slice(frame, frame + window), sites)
+        frames = frames_of(run)
+        chart = figures.space_and_time(scenario, frames, component, shown, sites, not from_start)
+        return Drawing(chart, movie=_movie(frames, component, shown, chart))
+
+    def banner(results: Results) -> Banner | None:
+        run = results.get("simulate")
+        return (
+            seen_in(scenario, figures.Frames.of(run).density[shown], from_start, results)
+            if ready(run)
+            else None
         )
 
-    return Plan({"simulate": [request]}, draw)
+    return Plan({"simulate": [request]}, draw, banner=banner)
+
+
+def at_the_start(scenario: Scenario) -> Drawing:
+    """The patches before anything has happened, for a lesson that is still asking."""
+    start = make_batch(scenario, whole=True).start.T[:, None, :, 0]
+    return Drawing(None, movie=Movie(0, start, [(0.0, 2 * float(np.abs(start).max()) or 1.0)]))
 
 
 def lattice(page: Page) -> Plan:
@@ -80,14 +112,43 @@ def lattice(page: Page) -> Plan:
         run = results.get("simulate")
         if not ready(run):
             return without_result(run)
-        return Drawing(Chart.grid([figures.lattice_frame(scenario, run, q, frame) for q in shown]))
+        panels = [figures.lattice_frame(scenario, run, q, frame) for q in shown]
+        scales = [
+            layer.scale for panel in panels for layer in panel.layers if isinstance(layer, Heat)
+        ]
+        frames = figures.Frames.of(run)
+        density = frames.density[..., shown].transpose(0, 2, 1)
+        movie = Movie(
+            int(frames.time[0]),
+            density,
+            [(s.low, s.high) for s in scales],
+            [s.label for s in scales],
+        )
+        return Drawing(Chart.grid(panels), movie=movie)
 
-    return Plan({"simulate": [request]}, draw)
+    def banner(results: Results) -> Banner | None:
+        run = results.get("simulate")
+        return (
+            seen_in(scenario, figures.Frames.of(run).density[-30:], False, results)
+            if ready(run)
+            else None
+        )
+
+    return Plan({"simulate": [request]}, draw, banner=banner)
 
 
 VIEWS = {
-    "dynamics": View(mark("Space and time"), space_and_time),
+    "dynamics": View(
+        mark("Patches in time"),
+        space_and_time,
+        mark(
+            "Each circle is a patch of habitat that swells with its population: every generation it grows, and then some migrate."
+        ),
+    ),
     "lattice": View(
-        mark("Lattice"), lattice, lambda scenario: isinstance(scenario.network, Lattice)
+        mark("Lattice"),
+        lattice,
+        mark("Each cell is a patch, which exchanges migrants with its neighbours."),
+        offered=lambda scenario: isinstance(scenario.network, Lattice),
     ),
 }

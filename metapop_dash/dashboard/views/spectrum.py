@@ -10,9 +10,30 @@ from ...analysis.questions.spectrum import spectrum
 from ...figures.analyses.correlations import correlation
 from ...figures.analyses.spectrum import exponents
 from ...figures.chart import Chart
+from ...figures.words import with_error
 from ...language import mark, tr
-from .base import Drawing, Page, Plan, Results, View, panel_for
+from .base import Banner, Drawing, Page, Plan, Results, View, covering, panel_for, ready
 from .simulate import shown_run
+
+
+def _banner(results: Results) -> Banner | None:
+    if (
+        not ready(found := results.get("spectrum"))
+        or found.status != "ok"
+        or found.exponents[0] is None
+    ):
+        return None
+    largest, error = found.exponents[0], found.errors[0] or 0
+    headline = tr("The network is neither clearly chaotic nor clearly settled")
+    if abs(largest) > max(2 * error, 1e-3):
+        headline = (
+            tr("The whole network is chaotic")
+            if largest > 0
+            else tr("Disturbances of the whole network fade")
+        )
+    return Banner(
+        "plain", headline, tr("Its largest exponent is {value}.", value=with_error(largest, error))
+    )
 
 
 def whole_network(page: Page) -> Plan:
@@ -42,7 +63,17 @@ def whole_network(page: Page) -> Plan:
             "correlations": [Request(correlations, shown_run(scenario).scenario)],
         },
         draw,
+        banner=_banner,
+        covers=covering(scenario, True),
     )
 
 
-VIEWS = {"spectrum": View(mark("Whole network"), whole_network)}
+VIEWS = {
+    "spectrum": View(
+        mark("Spectrum"),
+        whole_network,
+        mark(
+            "An exponent above 0 is a direction in which disturbances grow: chaos. Beside it, how each pair of sites moves together."
+        ),
+    )
+}

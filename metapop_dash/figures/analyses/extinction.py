@@ -10,7 +10,7 @@ from .. import style
 from ..chart import Axis, Chart, Line, Panel
 from ..labels import component_names
 from ..landscape import landscape
-from ..over_parameters import Quantity, swept_chart
+from ..over_parameters import Quantity, curves, number_lines, swept_chart
 from ..words import percent, with_error
 
 RISK = Quantity(
@@ -86,6 +86,27 @@ def by_site(result: Extinction) -> Panel:
     )
 
 
+def risk_panel(scenario: Scenario, result: xr.Dataset) -> Panel:
+    """Along a parameter; with several components, also the share of runs that end without each."""
+    names = component_names(scenario)
+    lines = number_lines(
+        result, RISK.name, RISK.colour, tr("all lost") if 1 < len(names) <= 4 else ""
+    )
+    for index, name in enumerate(names if 1 < len(names) <= 4 else []):
+        lost = result["by_component"].values[:, index]
+        lines.append(
+            Line(
+                result["x"].values,
+                lost,
+                style.group_colour(2 * index),
+                tr("{name} lost", name=name),
+                True,
+                1.5,
+            )
+        )
+    return curves(scenario, result, RISK, lines)
+
+
 def chart(scenario: Scenario, result: Extinction) -> Chart:
     return Chart.grid(
         [survival(result), by_site(result)] if len(result.by_site) > 1 else [survival(result)]
@@ -93,4 +114,8 @@ def chart(scenario: Scenario, result: Extinction) -> Chart:
 
 
 def swept(scenario: Scenario, result: xr.Dataset) -> Chart:
-    return swept_chart(scenario, result, RISK)
+    return (
+        swept_chart(scenario, result, RISK)
+        if "y" in result.dims
+        else Chart.grid([risk_panel(scenario, result)])
+    )

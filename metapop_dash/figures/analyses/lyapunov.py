@@ -46,7 +46,7 @@ STABILITY = Quantity("stability", mark("Stable or unstable"), classes=_by_stabil
 QUANTITIES = {each.name: each for each in (TRANSVERSE, PARALLEL, PERIOD, STABILITY)}
 
 
-def _motion(result: Lyapunov) -> str:
+def motion(result: Lyapunov) -> str:
     if result.status == "extinct":
         return tr("The population dies out.")
     if result.period == 1:
@@ -73,22 +73,22 @@ def verdict(result: Lyapunov) -> tuple[str, str]:
         alone = tr("One site alone") if groups == 1 else tr("Each group is one site")
         return (
             f"{alone if max(result.scenario.sizes) == 1 else tr('No verdict')}: L∥ = {with_error(result.parallel, result.parallel_error)}.",
-            _motion(result),
+            motion(result),
         )
     values = {
         "verdict": tr(_VERDICTS[result.verdict]),
         "value": with_error(result.transverse, result.transverse_error),
     }
-    motion = _motion(result)
+    moving = motion(result)
     if result.verdict == "unstable":
-        motion = tr(
+        moving = tr(
             "Differences between sites grow. Held in step, {motion}",
-            motion=motion[0].lower() + motion[1:],
+            motion=moving[0].lower() + moving[1:],
         )
     if groups == 1:
-        return tr("Full synchrony, {verdict}: L⊥ = {value}.", **values), motion
+        return tr("Full synchrony, {verdict}: L⊥ = {value}.", **values), moving
     count = {2: tr("Two"), 3: tr("Three")}.get(groups, groups)
-    return tr("{count} clusters, {verdict}: L⊥ = {value}.", count=count, **values), motion
+    return tr("{count} clusters, {verdict}: L⊥ = {value}.", count=count, **values), moving
 
 
 def numbers(result: Lyapunov, form: str = ".3f") -> list[tuple[str, str]]:

@@ -35,10 +35,10 @@ def headline(result: Observed) -> str:
     return tr("The counts' correlation is within the model's range")
 
 
-def summary(result: Observed) -> list[str]:
+def summary(result: Observed, form: str = ".6f") -> list[str]:
     lines = [tr("{sites} sites, {times} times.", sites=result.sites, times=result.times)]
     for name, value, model in _measures(result):
-        lines.append(f"{name} = {with_error(value, 0, '.6f')}")
+        lines.append(f"{name} = {with_error(value, 0, form)}")
         if model:
             lines[-1] += " " + tr(
                 "(model: {low} to {high})",

@@ -1,11 +1,12 @@
 """Panels of a simulation."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
 
 from ...arrays import Floats
+from ...engine.assembly import make_batch
 from ...language import tr
 from ...model.networks import Lattice
 from ...model.wiring import wiring_of
@@ -18,19 +19,44 @@ from ..style import group_colour, sequential, span
 _MOST_GRIDS = 4
 
 
+@dataclass(frozen=True)
+class Frames:
+    """A run as it is drawn: density[time, site, component]."""
+
+    time: np.ndarray
+    density: Floats
+
+    @classmethod
+    def of(cls, run: "xr.Dataset | Frames") -> "Frames":
+        return (
+            run
+            if isinstance(run, Frames)
+            else cls(run.variables["time"].values, run.variables["density"].values)
+        )
+
+
+Run = xr.Dataset | Frames
+
+
 def default_sites(scenario: Scenario) -> list[int]:
     """One site of each of the first groups, or two sites of a lone group."""
     firsts = np.unique(wiring_of(scenario).group_of, return_index=True)[1] + 1
     return firsts[:4].tolist() if len(firsts) > 1 else [1, 2][: scenario.sites]
 
 
+def with_start(scenario: Scenario, run: xr.Dataset) -> Frames:
+    """A run with no transient, from generation 0."""
+    density = np.concatenate([make_batch(scenario, whole=True).start.T, run["density"].values])
+    return Frames(np.arange(len(density)), density)
+
+
 def _time_axis(time: Floats) -> Axis:
     return Axis(tr("generation"), (time[0] - 0.5, time[-1] + 0.5))
 
 
-def spacetime(scenario: Scenario, run: xr.Dataset, component: int, window: slice) -> Panel:
+def spacetime(scenario: Scenario, run: Run, component: int, window: slice) -> Panel:
     order, sites, edges = site_axis(scenario, by_copy=True)
-    density, time = run["density"].values[..., component], run["time"].values[window]
+    density, time = Frames.of(run).density[..., component], Frames.of(run).time[window]
     scale = sequential(density_label(scenario, component), density)
     heat = Heat(time, np.arange(1.0, len(order) + 1), density[window, order].T, scale)
     rules = [Rule(y=edge, colour="#ffffff", dashed=False) for edge in edges]
@@ -40,7 +66,8 @@ def spacetime(scenario: Scenario, run: xr.Dataset, component: int, window: slice
 def _site_name(scenario: Scenario, site: int) -> str:
     wiring = wiring_of(scenario)
     labels = scenario.network.site_labels
-    name = tr("site {site}", site=short_names(labels, 24)[site - 1] if labels else site)
+    name = short_names(labels, 24)[site - 1] if labels else str(site)
+    name = tr("site {site}", site=name) if name.isdecimal() else name
     return (
         f"{name} ({list(scenario.groups)[wiring.group_of[site - 1]]})"
         if len(scenario.groups) > 1
@@ -48,16 +75,14 @@ def _site_name(scenario: Scenario, site: int) -> str:
     )
 
 
-def series(
-    scenario: Scenario, run: xr.Dataset, component: int, window: slice, sites: list[int]
-) -> Panel:
-    density, time = run["density"].values[window, :, component], run["time"].values[window]
+def series(scenario: Scenario, run: Run, component: int, window: slice, sites: list[int]) -> Panel:
+    density, time = Frames.of(run).density[window, :, component], Frames.of(run).time[window]
     groups = wiring_of(scenario).group_of[np.array(sites) - 1].tolist()
     lines = [
         Line(
             time,
             density[:, site - 1],
-            group_colour(group),
+            group_colour(i if len(scenario.groups) == 1 else group),
             _site_name(scenario, site),
             dashed=group in groups[:i],
             dots=len(time) <= 60,
@@ -78,9 +103,9 @@ def series(
     return Panel(tr("Time series"), _time_axis(time), heights, [*lines])
 
 
-def portrait(scenario: Scenario, run: xr.Dataset, component: int, sites: list[int]) -> Panel:
+def portrait(scenario: Scenario, run: Run, component: int, sites: list[int]) -> Panel:
     """Two components of one site, or two sites, or one site against its next value."""
-    density, first = run["density"].values, sites[0] - 1
+    density, first = Frames.of(run).density, sites[0] - 1
     x, label = density[:, first, component], _site_name(scenario, sites[0])
     if density.shape[2] > 1:
         across, up = (0, max(1, component))
@@ -118,8 +143,8 @@ def portrait(scenario: Scenario, run: xr.Dataset, component: int, sites: list[in
     )
 
 
-def lattice_frame(scenario: Scenario, run: xr.Dataset, component: int, frame: int) -> Panel:
-    grid, density = scenario.network, run["density"].values[..., component]
+def lattice_frame(scenario: Scenario, run: Run, component: int, frame: int) -> Panel:
+    grid, density = scenario.network, Frames.of(run).density[..., component]
     assert isinstance(grid, Lattice)
     scale = sequential(density_label(scenario, component), density[:: -(-len(density) // 20)])
     heat = Heat(
@@ -128,7 +153,7 @@ def lattice_frame(scenario: Scenario, run: xr.Dataset, component: int, frame: in
         density[frame].reshape(grid.rows, -1),
         scale,
     )
-    title = tr("{name}, generation {time}", name=scale.label, time=int(run["time"].values[frame]))
+    title = tr("{name}, generation {time}", name=scale.label, time=int(Frames.of(run).time[frame]))
     return Panel(
         title,
         Axis(tr("column"), (0.5, grid.columns + 0.5)),
@@ -138,20 +163,33 @@ def lattice_frame(scenario: Scenario, run: xr.Dataset, component: int, frame: in
     )
 
 
+def profile(scenario: Scenario, run: Run) -> Panel:
+    last = Frames.of(run).density[-1, :, 0]
+    dots = Dots(np.arange(1, len(last) + 1), last, group_colour(0), size=5)
+    return Panel(
+        tr("Every site in one generation"),
+        site_axis(scenario)[1],
+        Axis(tr("density"), span(np.append(last, 0), 0.04)),
+        [dots],
+    )
+
+
 def space_and_time(
     scenario: Scenario,
-    run: xr.Dataset,
+    run: Run,
     component: int = 0,
     window: slice = slice(-30, None),
     sites: list[int] | None = None,
+    with_portrait: bool = True,
 ) -> Chart:
     sites = sites or default_sites(scenario)
     panels = [
         spacetime(scenario, run, component, window),
         series(scenario, run, component, window, sites),
-        portrait(scenario, run, component, sites),
     ]
-    return Chart(panels, [[0, 0, 0], [1, 1, 2]])
+    if not with_portrait:
+        return Chart(panels, [[0], [1]])
+    return Chart([*panels, portrait(scenario, run, component, sites)], [[0, 0, 0], [1, 1, 2]])
 
 
 def chart(scenario: Scenario, result: xr.Dataset) -> Chart:

@@ -1,0 +1,77 @@
+"""A slider for each of a scenario's numbers."""
+
+from collections.abc import Iterator
+
+from ...figures.labels import target_label
+from ...language import mark, tr
+from ...model.paths import Target, resolve, targets
+from ...scenarios.scenario import Scenario
+from ..state.free_numbers import entries, is_fixed, is_tied
+from ..state.state import State
+from .items import Field
+
+WORDS = {
+    "wrap": mark("Wrap around"), "reflect": mark("Reflect"), "absorb": mark("Absorb"),
+    "uniform": mark("Evenly over the sites"), "same": mark("In the same site"), "first": mark("All in the first site"),
+    "sources": mark("Each source sends all its migrants"), "largest": mark("Keep the sources' relative strength"),
+    "receivers": mark("Average by receiver"), "none": mark("As given"),
+    "matrix": mark("By a matrix"), "matrices": mark("By a matrix for each component"),
+    "ricker": mark("Ricker"), "beverton_holt": mark("Beverton–Holt"), "recruitment": mark("Recruitment"),
+}  # fmt: skip
+
+
+def worded(*names: str) -> dict[str, str]:
+    return {name: tr(WORDS.get(name, name)) for name in names}
+
+
+# A bare symbol says nothing to a newcomer.
+_PLAINLY = {("local", "r"): mark("growth r"), ("migration", "mu"): mark("migration μ")}
+
+
+def _label(scenario: Scenario, target: Target) -> str:
+    plainly = _PLAINLY.get((target.keys[2], target.keys[-1])) if len(target.keys) == 4 else None
+    return tr(plainly) if plainly and not target.index else target_label(scenario, target)
+
+
+def slider_for(scenario: Scenario, path: str) -> Field:
+    """One slider, which sets the number in every group where the path names none."""
+    target = resolve(scenario, path)[0]
+    label = _label(scenario, target) + (
+        f" ({target.group})"
+        if path == target.path and target.group and len(scenario.groups) > 1
+        else ""
+    )
+    parameter = entries(scenario, target)[0].parameter
+    return Field("slider", f"set:{path}", label, target.value, tr(parameter.meaning), parameter)
+
+
+class Sliders:
+    def __init__(self, state: State) -> None:
+        self.state, self.scenario = state, state.scenario
+        self.targets = targets(state.scenario)
+
+    def sliders(self, *keys: str) -> Iterator[Field]:
+        scenario = self.scenario
+        for target in self.targets:
+            if (
+                target.keys[: len(keys)] == keys
+                and target.width >= 0
+                and target.path != "network.side"
+                and not is_fixed(scenario, target)
+            ):
+                shared = (
+                    target.group is not None
+                    and sum(t.shared_path == target.shared_path for t in self.targets) > 1
+                )
+                for each in entries(scenario, target):
+                    tied = is_tied(self.state, each) if shared else None
+                    yield Field(
+                        "slider",
+                        f"set:{each.path}",
+                        _label(scenario, each),
+                        each.value,
+                        tr(each.parameter.meaning),
+                        each.parameter,
+                        tied=tied,
+                        owner=each.group or "",
+                    )

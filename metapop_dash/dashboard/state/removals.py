@@ -1,0 +1,36 @@
+"""Taking a patch or a link out of a scenario, and putting it back."""
+
+from typing import Any
+
+from ...errors import InputError
+from ...language import tr
+from ...model.wiring import wiring_of
+from ...scenarios.scenario import Scenario
+
+
+def intact(scenario: Scenario) -> Scenario:
+    return scenario.with_values({"removed.sites": [], "removed.links": []})
+
+
+def toggled(scenario: Scenario, picked: dict[str, Any]) -> Scenario:
+    """`picked` is a site's number or a link's two, as a figure sends them."""
+    wiring = wiring_of(scenario)
+    sites = {site + 1 for site in wiring.lost_sites}
+    links = {tuple(end + 1 for end in link) for link in wiring.lost_links}
+    if "site" in picked:
+        sites ^= {int(picked["site"])}
+    else:
+        links ^= {tuple(map(int, picked["link"]))}
+    if len(sites) >= scenario.sites:
+        raise InputError(tr("The last patch cannot be removed."))
+    return scenario.with_values(
+        {"removed.sites": sorted(sites), "removed.links": sorted(map(list, links))}
+    )
+
+
+def removed_names(scenario: Scenario) -> list[str]:
+    wiring = wiring_of(scenario)
+    return [
+        *map(wiring.site_name, wiring.lost_sites),
+        *(" → ".join(map(wiring.site_name, link)) for link in wiring.lost_links),
+    ]

@@ -1,0 +1,86 @@
+"""What the generations on screen show, in a few words. The long-run verdict explains it."""
+
+import numpy as np
+
+from ...analysis.machinery.results import number
+from ...analysis.methods.measures import mean_correlation
+from ...arrays import Floats
+from ...language import tr
+from ...model.variation import present
+from ...model.wiring import wiring_of
+from ...scenarios.scenario import Scenario
+from .base import Banner, Results, ready
+from .verdict import in_step, togetherness, verdict_banner
+
+# Shares of the largest density on screen: too small to see, and small enough to call near.
+_UNSEEN, _NEAR = 2e-3, 0.06
+_MOST_CLUSTERS, _MOST_COMPARED = 6, 200
+
+
+def _gap(density: Floats, group_of: np.ndarray) -> float:
+    return max(
+        float(np.ptp(density[:, group_of == group], axis=1).max()) for group in np.unique(group_of)
+    )
+
+
+def _clusters(density: Floats) -> int | None:
+    """How many different courses the sites take, if they are few."""
+    left = density
+    for count in range(1, _MOST_CLUSTERS + 1):
+        if not (left := left[:, np.abs(left - left[:, :1]).max(axis=(0, 2)) > _UNSEEN]).size:
+            return count
+    return None
+
+
+def _of_groups(density: Floats, group_of: np.ndarray, verdict: str | None, settling: bool) -> str:
+    end = density[-max(2, len(density) // 6) :]
+    gap, clusters = _gap(end, group_of), _clusters(end)
+    if gap < _UNSEEN and verdict == "unstable":
+        return tr("In step for now, but any disturbance will part the sites")
+    if gap < _UNSEEN:
+        return in_step(clusters or int(group_of.max()) + 1)
+    if gap < _NEAR:
+        return tr("Nearly in step")
+    if np.ptp(end, axis=0).max() < _UNSEEN:
+        return tr("A fixed pattern forms")
+    if clusters and len(group_of) >= 2 * clusters:
+        return tr(
+            "{count} clusters form by themselves",
+            count={2: tr("Two"), 3: tr("Three")}.get(clusters, clusters),
+        )
+    if settling:
+        return tr("The sites are not in step so far")
+    return tr("The sites drift apart") if verdict == "unstable" else tr("The sites stay apart")
+
+
+def _correlation(density: Floats) -> float | None:
+    later = density[len(density) // 3 :, :: -(-density.shape[1] // _MOST_COMPARED), 0]
+    return None if np.ptp(later, axis=0).max() < _UNSEEN else number(mean_correlation(later.T))
+
+
+@np.errstate(all="ignore")
+def seen_in(scenario: Scenario, density: Floats, from_start: bool, results: Results) -> Banner:
+    """`density` is [time, site, component]."""
+    shown, kept = verdict_banner(results), present(scenario)
+    if not np.isfinite(density).all():
+        shown.tone, shown.headline = "caution", tr("The densities diverge")
+        return shown
+    largest = np.abs(density).max(axis=(0, 1))
+    if not density[-1].any() or (shown.tone == "danger" and not scenario.noise.demographic):
+        shown.tone, shown.headline = "danger", tr("The population dies out")
+        return shown
+    density = density[:, kept] / np.where(largest > 0, largest, 1)
+    verdict = result.verdict if ready(result := results.get("verdict")) else None
+    noise = scenario.noise
+    if (
+        "verdict" in results
+        and scenario.sites > 1
+        and not (noise.local or noise.demographic or noise.catastrophe)
+    ):
+        settling = from_start and verdict == "stable"
+        shown.headline = _of_groups(density, wiring_of(scenario).group_of[kept], verdict, settling)
+    elif scenario.sites > 1 and len(density) > 8:
+        shown.headline = togetherness(_correlation(density))
+    if from_start:
+        shown.numbers = []
+    return shown

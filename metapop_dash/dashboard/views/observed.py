@@ -1,0 +1,66 @@
+"""The synchrony of a user's counts, beside the model's."""
+
+from ...analysis.machinery.request import Request
+from ...analysis.questions.observed import observed
+from ...errors import InputError
+from ...figures.analyses import observed as figures
+from ...language import mark, tr
+from ..controls.items import Button, Row, Text
+from .base import Banner, Drawing, Page, Plan, Results, View, ready, without_result
+
+
+def counts(page: Page) -> Plan:
+    if page.state.counts is None:
+        reason = tr(
+            "Open a table of counts by site and year, long or wide, with gaps. Its synchrony is set beside this model's."
+        )
+        asking = Drawing(None, [Row([Button("import", tr("Open a table of counts…"))])])
+        return Plan(
+            {},
+            lambda results: asking,
+            banner=lambda results: Banner("plain", tr("No counts yet"), reason),
+        )
+    options = {
+        "file": page.state.counts,
+        "signed": True,
+        "log": page.switch("log", tr("Take log(1 + count)")),
+    }
+    page.button("import", tr("Open other counts…"))
+    page.button("no_counts", tr("Forget these counts"))
+    # The counts' own numbers come at once, and stand if the model is too large to run.
+    wanted = {
+        "counts": [Request(observed, None, options)],
+        "observed": [Request(observed, page.scenario, options)],
+    }
+
+    def best(results: Results) -> object:
+        return results["observed"] if ready(results.get("observed")) else results.get("counts")
+
+    def draw(results: Results) -> Drawing:
+        if not ready(found := best(results)):
+            return without_result(found)
+        refused = (
+            [Text(str(error), "remark")]
+            if isinstance(error := results.get("observed"), InputError)
+            else []
+        )
+        return Drawing(figures.chart(page.scenario, found), [*refused])
+
+    def banner(results: Results) -> Banner | None:
+        if not ready(found := best(results)):
+            return Banner("plain", tr("Computing…") if found is None else tr("No verdict"))
+        first, *numbers = figures.summary(found, ".3f")
+        return Banner("plain", figures.headline(found), f"{first} {'; '.join(numbers)}.")
+
+    return Plan(wanted, draw, banner=banner)
+
+
+VIEWS = {
+    "counts": View(
+        mark("My counts"),
+        counts,
+        mark(
+            "Synchrony is 1 in step, and near 1/n for n independent sites. The model is sampled at the same times, 200 times over."
+        ),
+    )
+}
