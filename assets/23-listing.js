@@ -13,6 +13,8 @@
     }
   }
 
+  const unpoint = () => graph() && window.Plotly.Fx.unhover(graph());
+
   function sorted() {
     const rows = listing.rows.map((row, rank) => ({ rank, site: row[0], cells: [rank + 1, row[1], ...row[2]] }));
     if (!order || order.column > listing.head.length) return rows;
@@ -42,6 +44,7 @@
     button.addEventListener("click", () => page.edit("pick", { site }));
     line.appendChild(element("td", "", "")).append(button);
     for (const event of ["pointerenter", "focusin"]) line.addEventListener(event, () => point(site));
+    for (const event of ["pointerleave", "focusout"]) line.addEventListener(event, unpoint);
     return line;
   }
 
@@ -62,6 +65,7 @@
   }
 
   page.showListing = function (found) {
+    if (listing) unpoint();
     listing = found;
     page.flag("listed", listing);
     if (listing) draw();

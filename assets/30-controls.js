@@ -10,6 +10,11 @@
 
   function measure() {
     const { clientWidth, clientHeight } = byId("plot");
+    if (matchMedia("(max-width: 860px)").matches) {
+      // There the figure takes what the sheet of controls leaves, and the rest scrolls.
+      const room = byId("view").clientHeight - byId("player").clientHeight - 14;
+      return { width: Math.max(200, byId("view").clientWidth), height: root.classList.contains("listed") ? 270 : Math.max(0, room) };
+    }
     const least = parseFloat(byId("plot").style.minHeight) || 0;
     // A figure that asked for more room must not be measured by the room that it was given.
     const spill = least ? byId("view").scrollHeight - byId("view").clientHeight : 0;

@@ -6,7 +6,7 @@
   function forgetAnswers() {
     page.set({ told: "meaning" }, { value: null });
     page.set({ told: "kind" }, { value: "guess" });
-    for (const input of document.querySelectorAll("#file-body details input:not([type])")) page.set(JSON.parse(input.id), { value: "" });
+    for (const input of document.querySelectorAll("#file-body details input[id*=told]")) page.set(JSON.parse(input.id), { value: "" });
     page.set({ told: "capacity" }, { value: "" });
   }
 
@@ -32,9 +32,17 @@
     page.set("file-upload", { data: null });
   };
 
-  page.useFile = function (clicks, edit) {
-    if (!clicks || !edit) return;
+  // A click may come before the server has read what was typed last, and then waits for it.
+  let clicked = 0;
+  let wanted = false;
+  page.useFile = function (clicks, read) {
+    wanted ||= Boolean(clicks) && clicks !== clicked;
+    clicked = clicks;
+    const boxes = [...document.querySelectorAll("#file-body input[id*=told]")];
+    if (!wanted || !read || boxes.some((box) => box.value !== (read.answers[JSON.parse(box.id).told] ?? ""))) return;
+    wanted = false;
+    if (!read.edit) return;
     page.set("file-dialog", { opened: false });
-    page.edit(...edit);
+    page.edit(...read.edit);
   };
 })(window.metapop);

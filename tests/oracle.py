@@ -3,8 +3,19 @@
 It shares no code with the package, and works on a scenario's plain data.
 """
 
+import copy
+
+import networkx
 import numpy as np
 from scipy.linalg import null_space
+
+GRAPHS = {
+    "random": lambda n, own: networkx.gnm_random_graph(n, n * own["links"] // 2, own["seed"]),
+    "scale_free": lambda n, own: networkx.barabasi_albert_graph(n, own["links"], own["seed"]),
+    "small_world": lambda n, own: networkx.watts_strogatz_graph(
+        n, 2 * own["neighbours"], own["rewire"], own["seed"]
+    ),
+}
 
 
 def owners(data):
@@ -15,6 +26,10 @@ def matrix(network, owner):
     n, kind = len(owner), network["kind"]
     if kind == "matrix":
         return np.array(network["values"])
+    if kind in GRAPHS:
+        weights = networkx.to_numpy_array(GRAPHS[kind](n, network), nodelist=range(n))
+        axis = 1 if network.get("normalise") == "receivers" else 0
+        return weights / np.maximum(weights.sum(axis=axis, keepdims=True), 1)
     weights = np.zeros((n, n))
     for j in range(n):
         own = np.flatnonzero(owner == owner[j])
@@ -58,13 +73,34 @@ def grow(local, x):
 
 
 def leaving(law, y):
+    if law["law"] == "custom":
+        names = {"exp": np.exp, "N": y[0], "P": y[1], **law["parameters"]}
+        return np.array(
+            [
+                own * eval(text, names | {"y": own})
+                for text, own in zip(law["fraction"], y, strict=True)
+            ]
+        )
     if law["law"] == "constant":
         return np.array(law["mu"]) * y
     return np.array(law["h"]) * y / (1 + np.exp(np.array(law["b"]) * (np.array(law["p"]) - y)))
 
 
-def stepper(data):
-    """A function from a state [site, component] to the next."""
+def site_laws(data, site, time):
+    """The site's group, with the values of that site and season in place."""
+    name = list(data["groups"])[owners(data)[site]]
+    own = copy.deepcopy(data["groups"][name])
+    for section, index in (("sites", site), ("seasons", time)):
+        for key, values in data.get(section, {}).items():
+            *parts, last = key.removeprefix(f"{name}.").split(".")
+            if not parts or parts[0] not in data["groups"]:
+                holder = own[parts[0]] if parts else own
+                holder.get("parameters", holder)[last] = values[index % len(values)]
+    return own
+
+
+def stepper(data, time=0):
+    """A function from a state [site, component] in this generation to the next."""
     owner, groups, network = owners(data), list(data["groups"].values()), data["network"]
     components = np.size(groups[0]["start"])
     if network["kind"] == "two_scale":
@@ -75,14 +111,17 @@ def stepper(data):
     else:
         inside, links = None, [matrix(network, owner)] * components
 
+    laws = [site_laws(data, site, time) for site in range(len(owner))]
+    sizes = np.array([[own.get("capacity", 1)] for own in laws])
+
     def step(x):
-        y = np.array([grow(groups[g]["local"], row) for g, row in zip(owner, x, strict=True)])
+        y = sizes * [grow(own["local"], row) for own, row in zip(laws, x / sizes, strict=True)]
         if inside is not None:
             moving = y * np.array(network["short_range"])
             y = y - moving + inside @ moving
-        moving = np.array(
-            [leaving(groups[g]["migration"], row) for g, row in zip(owner, y, strict=True)]
-        )
+        moving = sizes * [
+            leaving(own["migration"], row) for own, row in zip(laws, y / sizes, strict=True)
+        ]
         return y - moving + np.stack([links[q] @ moving[:, q] for q in range(components)], axis=1)
 
     return step
@@ -95,10 +134,9 @@ def jacobian(step, x):
 
 def radii(data, states):
     """Spectral radii, along and across synchrony, of the product over states [group, component]."""
-    owner, step = owners(data), stepper(data)
-    product = np.linalg.multi_dot(
-        [np.eye(states[0][owner].size), *(jacobian(step, x[owner]) for x in states[::-1])]
-    )
+    owner = owners(data)
+    slopes = [jacobian(stepper(data, time), x[owner]) for time, x in enumerate(states)]
+    product = np.linalg.multi_dot([np.eye(states[0][owner].size), *slopes[::-1]])
     along = np.kron(np.eye(owner.max() + 1)[owner], np.eye(states[0].shape[1]))
     bases = along / np.linalg.norm(along, axis=0), null_space(along.T)
     return [np.abs(np.linalg.eigvals(basis.T @ product @ basis)).max() for basis in bases]

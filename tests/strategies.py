@@ -79,3 +79,42 @@ def planted(random, sizes):
         [[equal_rows(random, a, b) * random.uniform(0.2, 1) for b in sizes] for a in sizes]
     )
     return table / table.sum(axis=0).max()
+
+
+def graph(random, normalise="receivers"):
+    kinds = [
+        {"kind": "random", "links": 5},
+        {"kind": "scale_free", "links": 2},
+        {"kind": "small_world", "neighbours": 2, "rewire": 0.3},
+    ]
+    return kinds[random.integers(3)] | {"seed": int(random.integers(100)), "normalise": normalise}
+
+
+def pursuit(random):
+    """Hosts that flee parasitoids, and parasitoids that stay where hosts are."""
+    fractions = ["m*P/(50+P)", "m*exp(-N/300)*y/(1+y)"]
+    return {"law": "custom", "fraction": fractions, "parameters": {"m": random.uniform(0.1, 0.8)}}
+
+
+def enriched(random, by_site):
+    """Seasons, pursuit, graphs and capacities, in any mixture."""
+    pursuing = random.random() < 0.5
+    name = "host_parasitoid" if pursuing else str(random.choice(["ricker", "beverton_holt"]))
+    system = regular(random, str(random.choice(KINDS)), name)
+    if random.random() < 0.4:
+        system = data(graph(random, bool(by_site) or "receivers"), any_group(random, 8, name))
+    for own in system["groups"].values():
+        own["capacity"] = random.uniform(0.5, 2)
+        own["migration"] = pursuit(random) if pursuing else constant(random.uniform(0.1, 0.4))
+    rate = "migration.m" if pursuing else "migration.mu"
+    seasons = {
+        rate: random.uniform(0.1, 0.5, 2).tolist(),
+        "f.local.r": random.uniform(1.2, 1.8, 3).tolist(),
+    }
+    system["seasons"] = {key: values for key, values in seasons.items() if random.random() < 0.6}
+    if by_site:
+        sites = sum(own["size"] for own in system["groups"].values())
+        system["sites"] = {"capacity": random.uniform(0.5, 3, sites).tolist()}
+        if "f.local.r" not in system["seasons"]:
+            system["sites"]["local.r"] = random.uniform(1.1, 1.9, sites).tolist()
+    return system

@@ -71,23 +71,28 @@ def requests_of(spec: Spec, resolution: int) -> Iterator[Request]:
             yield Request.over(sweep, scenario, **axes, analysis="spectrum")
 
 
-def _look(index: int, variant: Spec) -> tuple[str, str]:
-    """A curve's colour and name. Each steepness of the sigmoid law has its own, in every figure."""
-    label = variant.get("label", "")
-    if label == "constant":
-        return style.law_style(0)
-    if not label.startswith("b = "):
-        return style.group_colour(index), phrase(label)
-    colour, meaning = style.law_style(
-        [v for path, v in variant["set"].items() if path.endswith("migration.b")][-1]
-    )
-    return colour, f"{phrase(label)}: {meaning}"
+def _looks(curves: list[Spec]) -> Iterator[tuple[str, str]]:
+    """Each curve's colour and name. A sign of the sigmoid law's b keeps its colour in every figure."""
+    signs: list[bool] = []
+    for index, curve in enumerate(curves):
+        label = curve.get("label", "")
+        if label.startswith("b = "):
+            steepness = [v for path, v in curve["set"].items() if path.endswith("migration.b")][-1]
+            colour, meaning = style.law_style(steepness, signs.count(steepness > 0))
+            signs.append(steepness > 0)
+            yield colour, f"{phrase(label)}: {meaning}"
+        else:
+            yield (
+                style.law_style(0)
+                if label == "constant"
+                else (style.group_colour(index), phrase(label))
+            )
 
 
 def _drawn(spec: Spec, results: list[Any]) -> Panel:
     scenario = scenario_of(variants(spec)[0])
     first: Any = results[0] if results else None
-    named = [_look(i, variant) for i, variant in enumerate(variants(spec))]
+    named = list(_looks(variants(spec)))
     quantity, window = (QUANTITIES | MEASURES)[spec.get("quantity", "transverse")], slice(-30, None)
     if "window" in spec:
         first, window = simulate_figures.with_start(scenario, first), slice(None)

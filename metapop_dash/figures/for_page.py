@@ -132,9 +132,18 @@ class _Figure(Canvas):
         self.layout[f"legend{suffix}"] = {
             "orientation": "h", "x": right / self.width, "y": top / self.height, "xanchor": "right", "yanchor": "bottom", "bgcolor": "rgba(0,0,0,0)",
         }  # fmt: skip
-        title_left = max(cell[0], min(left, cell[1] - len(panel.title) * 0.62 * self.font))
+        keys = (
+            sum(len(name) * 0.56 * self.font + 52 for name in _names(panel))
+            if header < 2 * self.font
+            else 0
+        )
+        title_left = max(
+            cell[0],
+            min(left, (right - keys if keys else cell[1]) - len(panel.title) * 0.62 * self.font),
+        )
+        letters = max(12, int((cell[1] - cell[0]) / (0.6 * self.font)))
         self.label(
-            f"<b>{text(panel.title)}</b>",
+            f"<b>{text(textwrap.shorten(panel.title, letters, placeholder='…'))}</b>",
             title_left,
             top + header - 2,
             xanchor="left",

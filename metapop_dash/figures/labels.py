@@ -76,3 +76,8 @@ def short_names(names: Sequence[str], most: int = 20) -> list[str]:
         if len(set(short := [cut(name, head) for name in names])) == len(set(names)):
             return short
     return [f"{number}. {cut(name, most // 2)}" for number, name in enumerate(names, 1)]
+
+
+def site_label(name: str) -> str:
+    """A bare number would not read as a name."""
+    return tr("site {site}", site=name) if name.isdecimal() else name

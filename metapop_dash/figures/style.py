@@ -77,13 +77,12 @@ def clipped_ticks(scale: Scale) -> tuple[list[float], list[str]]:
     return marks, [*(decimal(mark, "g") for mark in marks[:-1]), f"≥ {decimal(scale.high, 'g')}"]
 
 
-def law_style(steepness: float) -> tuple[str, str]:
-    """The colour and the meaning of a sigmoid law's b. A steep law has the darker shade."""
-    shade = int(np.searchsorted([1.5, 10], abs(steepness)))
+def law_style(steepness: float, shade: int = 0) -> tuple[str, str]:
+    """The colour and the meaning of a sigmoid law's b. Shades tell one panel's curves of a sign apart."""
     if steepness > 0:
-        return ("#e69f00", "#d55e00", "#9c3000")[shade], tr("flees crowding")
+        return ("#d55e00", "#f0a860", "#8a3000")[shade % 3], tr("flees crowding")
     if steepness < 0:
-        return ("#56b4e9", "#2b8ccd", "#1b5fa6")[shade], tr("aggregates")
+        return ("#0072b2", "#7cc4ee", "#4a55c8")[shade % 3], tr("aggregates")
     return "#888888", tr("constant")
 
 

@@ -8,6 +8,7 @@ from typing import ClassVar, TypedDict
 import numpy as np
 from scipy import sparse
 
+from ... import limits
 from ...arrays import Floats, Ints
 from ...engine.batch import Batch
 from ...engine.cycles import cycle_matrices
@@ -295,3 +296,10 @@ def persistence(
         notices=notices,
         scenario=scenario,
     )
+
+
+def growth_when_rare(scenario: Scenario, engine: str = "numba") -> float:
+    """`persistence`'s first number alone, which is quick enough for every move of a slider."""
+    size = plan(scenario)
+    limits.check(work=size.work, numbers=size.numbers)
+    return float(_growth_when_empty(Points(scenario, engine, {}))[0])

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from ...figures.labels import component_names
 from ...language import tr
 from ...model.networks import KINDS, Landscape, Lattice, Matrix, TwoScale
 from ..state.free_numbers import entries
-from .items import Button, Field, Item, Row, Text
+from .items import Button, Field, Item, Row, Section, Text
 from .sliders import Sliders, worded
 
 _BETWEEN = ("ring", "global", "half")
@@ -40,7 +42,7 @@ class NetworkControls(Sliders):
 
     def two_scale(self, network: TwoScale) -> Iterator[Item]:
         kinds = {kind: tr(KINDS[kind].label) for kind in (*_BETWEEN, network.between.kind)}
-        yield Field("choice", "between", tr("Between copies"), network.between.kind, choices=kinds)
+        yield Field("choice", "between", tr("Copies"), network.between.kind, choices=kinds)
         form = (
             network.settle
             if isinstance(network.settle, str)
@@ -52,12 +54,14 @@ class NetworkControls(Sliders):
         yield Field(
             "choice",
             "settle",
-            tr("Migrants settle"),
+            tr("Settling"),
             form,
             tr("The shares from one site add to at most 1."),
             choices=forms,
         )
         yield from self.matrix("settle")
+
+    def short_range(self, network: TwoScale) -> Iterator[Item]:
         if len(self.scenario.groups) > 1:
             yield Field(
                 "switch", "within", tr("Set the short-range matrix"), network.within is not None
@@ -79,6 +83,14 @@ class NetworkControls(Sliders):
         )
         if isinstance(network, TwoScale):
             yield from self.two_scale(network)
+            finer = [*self.short_range(network), *self.sliders("network")]
+            yield Section(
+                "short_range",
+                tr("Short range and neighbours"),
+                finer,
+                open=bool(np.any(network.short_range) or network.within),
+            )
+            return
         for field in self.sliders("network"):
             if isinstance(network, Lattice) and field.key == "set:network.neighbours":
                 field = Field(

@@ -45,7 +45,7 @@ def _in_browser(app: Dash) -> None:
     run("zoomed", Input("figure", "relayoutData"))
     run("chooseFile", Input("file-chooser", "contents"), State("file-chooser", "filename"))
     run("pasteFile", Input("file-text", "value"))
-    run("useFile", Input("file-use", "n_clicks"), State("file-read", "data"))
+    run("useFile", Input("file-use", "n_clicks"), Input("file-read", "data"))
     run("showProblem", Input("download-problem", "data"))
 
 
@@ -108,7 +108,12 @@ def register(app: Dash, backend: Backend) -> None:
                 found = preview(content, Answers(held)) if content or upload else Preview("")
             except InputError as error:
                 found = Preview("", [Text(str(error), "problem")])
-            return widgets(found.items), found.kind, found.edit, found.edit is None
+            return (
+                widgets(found.items),
+                found.kind,
+                {"edit": found.edit, "answers": held},
+                found.edit is None,
+            )
 
     def share(sent: Any, page: Any) -> list[Any]:
         with serving(page):

@@ -157,6 +157,11 @@ class Turn:
             for slot, result in results.items()
             if not slot.startswith(("pin", "measured")) and not slot.endswith("_before")
         ]
+        if (
+            self.state.scenario.by_site
+            and getattr(results.get("verdict"), "status", "") == "extinct"
+        ):
+            own = [result for result in own if result is not results["verdict"]]
         said = [
             notice
             for result in own

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ...errors import InputError
+from ...figures.labels import site_label
 from ...language import tr
 from ...model.wiring import wiring_of
 from ...scenarios.scenario import Scenario
@@ -31,6 +32,6 @@ def toggled(scenario: Scenario, picked: dict[str, Any]) -> Scenario:
 def removed_names(scenario: Scenario) -> list[str]:
     wiring = wiring_of(scenario)
     return [
-        *map(wiring.site_name, wiring.lost_sites),
+        *(site_label(wiring.site_name(site)) for site in wiring.lost_sites),
         *(" → ".join(map(wiring.site_name, link)) for link in wiring.lost_links),
     ]

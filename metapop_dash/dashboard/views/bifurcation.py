@@ -91,7 +91,7 @@ def bifurcation(page: Page) -> Plan:
 
 VIEWS = {
     "bifurcation": View(
-        mark("Bifurcation diagram"),
+        mark("Bifurcation"),
         bifurcation,
         mark(
             "The densities that are visited in the long run, for each value of a parameter. One line is rest, two a cycle, and a cloud chaos."

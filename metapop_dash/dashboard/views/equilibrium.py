@@ -33,6 +33,8 @@ def _banner(results: Results) -> Banner | None:
     if not ready(found := results.get("equilibrium")):
         return None
     headline, *details = figures.in_words(found)
+    headline, _, reason = headline.partition(": ")
+    details = [reason[0].upper() + reason[1:], *details] if reason else details
     return Banner(
         "danger" if found.status == "empty" and found.stable else "plain",
         headline.rstrip("."),

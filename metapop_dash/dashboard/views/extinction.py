@@ -51,7 +51,10 @@ def _banner(results: Results) -> Banner | None:
         )
     headline, detail = figures.headline(found)
     lowest = tr(
-        "Expected lowest total: {value}.", value=with_error(found.minimum, found.minimum_error)
+        "Expected lowest total: {value}.",
+        value=with_error(
+            found.minimum, found.minimum_error, ".3g" if (found.minimum or 0) < 100 else ".1f"
+        ),
     )
     return Banner(risk_tone(found.probability), headline, f"{detail} {lowest}")
 

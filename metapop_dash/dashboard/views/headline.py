@@ -66,9 +66,13 @@ def seen_in(scenario: Scenario, density: Floats, from_start: bool, results: Resu
         shown.tone, shown.headline = "caution", tr("The densities diverge")
         return shown
     largest = np.abs(density).max(axis=(0, 1))
-    if not density[-1].any() or (shown.tone == "danger" and not scenario.noise.demographic):
+    totals = np.abs(density).sum(axis=(1, 2))
+    fading = shown.tone == "danger" and (totals[-1] < 0.5 * totals.max() or totals[-1] < 1e-6)
+    if not totals[-1] or (fading and not scenario.noise.demographic):
         shown.tone, shown.headline = "danger", tr("The population dies out")
         return shown
+    if shown.tone == "danger":
+        shown.detail = f"{tr('In the long run it dies out.')} {shown.detail}"
     density = density[:, kept] / np.where(largest > 0, largest, 1)
     verdict = result.verdict if ready(result := results.get("verdict")) else None
     noise = scenario.noise
@@ -80,7 +84,14 @@ def seen_in(scenario: Scenario, density: Floats, from_start: bool, results: Resu
         settling = from_start and verdict == "stable"
         shown.headline = _of_groups(density, wiring_of(scenario).group_of[kept], verdict, settling)
     elif scenario.sites > 1 and len(density) > 8:
-        shown.headline = togetherness(_correlation(density))
+        still = (
+            _correlation(density) is None and _gap(density[-2:], np.zeros(int(kept.sum()))) > _NEAR
+        )
+        shown.headline = (
+            tr("The sites rest at different densities")
+            if still
+            else togetherness(_correlation(density))
+        )
     if from_start:
         shown.numbers = []
     return shown

@@ -11,7 +11,7 @@ from ...analysis.questions.persistence import Persistence, persistence
 from ...figures.analyses import extinction as risk_figures
 from ...figures.analyses import persistence as figures
 from ...figures.chart import Chart
-from ...figures.labels import component_names
+from ...figures.labels import component_names, site_label
 from ...figures.landscape import landscape
 from ...figures.words import percent, some, with_error
 from ...language import decimal, mark, tr
@@ -60,7 +60,7 @@ def _banner(scenario: Scenario, horizon: int, results: Results) -> Banner | None
     elif len(ranked) > 1 and np.ptp(found.without) > 1e-9:
         shown.detail += " " + tr(
             "These matter most: {names}.",
-            names=", ".join(found.labels[site] for site in ranked[:_NAMED]),
+            names=", ".join(site_label(found.labels[site]) for site in ranked[:_NAMED]),
         )
     elif len(ranked) > 1:
         shown.detail += " " + tr("Every patch matters equally.")

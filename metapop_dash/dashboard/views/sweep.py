@@ -176,7 +176,7 @@ VIEWS = {
         mark("Map"),
         lyapunov_map,
         mark(
-            "Each pixel is a pair of values, and the ring marks yours. Where L⊥ is shown, blue (below 1) means that the sites fall into step."
+            "Each pixel is a pair of values; the ring marks yours. An L⊥ below 1 (blue) puts the sites in step."
         ),
     ),
     "compare": View(

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from ...analysis.machinery.request import Request
 from ...analysis.questions.attractors import Attractors, attractors
+from ...analysis.questions.extinction import can_be_lost
 from ...analysis.questions.lyapunov import Lyapunov, lyapunov
-from ...analysis.questions.persistence import persistence
+from ...analysis.questions.persistence import growth_when_rare
 from ...analysis.questions.robustness import robustness
 from ...analysis.questions.summary import summary
 from ...errors import InputError
@@ -20,10 +21,15 @@ _SEARCH_STARTS, _SEARCH_STEPS, _SUMMARY_RUNS = 64, 2000, 2
 
 
 def verdict_requests(scenario: Scenario) -> dict[str, list[Request]]:
-    if scenario.sites == 1 or has_transverse(scenario):
+    # From empty groups only the perturbation grows, and the synchronous orbit knows nothing of it.
+    seeded = (
+        any(any(group.starts) for group in scenario.groups.values())
+        or not scenario.run.perturbation
+    )
+    if seeded and (scenario.sites == 1 or has_transverse(scenario)):
         return {"verdict": [Request(lyapunov, scenario)]}
     return {
-        "rare": [Request(persistence, scenario)],
+        "rare": [Request(growth_when_rare, scenario)],
         "measured": [Request(summary, scenario, {"runs": _SUMMARY_RUNS})],
     }
 
@@ -95,7 +101,12 @@ def _of_synchrony(result: Lyapunov, results: Results) -> Banner:
     shown = Banner(
         "plain", headline, _explanation(result, fragile), lyapunov_words.numbers(result, ".4f")
     )
-    if result.status == "extinct":
+    if result.status == "extinct" and result.scenario.by_site:
+        shown.tone, shown.headline = "caution", tr("Started in step, the population would die out")
+        shown.detail = tr(
+            "The verdict follows the group's start. These sites have starts of their own."
+        )
+    elif result.status == "extinct":
         shown.tone, shown.headline = "danger", tr("The population dies out")
         shown.detail = _explanation(replace(result, verdict=None), False)
     elif fragile:
@@ -105,6 +116,7 @@ def _of_synchrony(result: Lyapunov, results: Results) -> Banner:
         shown.offers.append((tr("Run 10× longer"), "longer", ""))
     if result.scenario.noise != Noise():
         shown.detail += " " + tr("That leaves out the noise.")
+    if can_be_lost(result.scenario):
         shown.offers.append((tr("See the risk of extinction"), "view", "extinction"))
     if ready(others := results.get("others")) and (other := _other_attractor(others)):
         shown.offers.append((other, "view", "attractors"))
@@ -127,9 +139,7 @@ def _of_landscape(results: Results) -> Banner:
     rare, measured = results.get("rare"), results.get("measured")
     shown, details = Banner("plain", tr("Computing…")), []
     if ready(rare):
-        details.append(
-            tr("Growth when rare: λ = {value}.", value=with_error(rare.growth, rare.growth_error))
-        )
+        details.append(tr("Growth when rare: λ = {value}.", value=with_error(rare, 0)))
         shown.offers.append((tr("Which patch matters?"), "view", "patches"))
     if isinstance(measured, InputError):
         shown.headline = tr("No verdict")
@@ -140,14 +150,11 @@ def _of_landscape(results: Results) -> Banner:
             details.append(
                 tr(
                     "Measured synchrony: {value}.",
-                    value=with_error(measured.synchrony, measured.synchrony_error, ".2f"),
+                    value=with_error(measured.synchrony, measured.synchrony_error),
                 )
             )
         fading = (
-            measured.total is not None
-            and abs(measured.total) < 1e-6
-            and ready(rare)
-            and rare.persists is False
+            measured.total is not None and abs(measured.total) < 1e-6 and ready(rare) and rare < 1
         )
         if measured.status == "extinct" or fading:
             shown.tone, shown.headline = "danger", tr("The population dies out")

@@ -12,7 +12,7 @@ from ...model.networks import Lattice
 from ...model.wiring import wiring_of
 from ...scenarios.scenario import Scenario
 from ..chart import Axis, Chart, Dots, Heat, Line, Panel, Rule
-from ..labels import density_label, short_names
+from ..labels import density_label, short_names, site_label
 from ..site_axis import site_axis
 from ..style import group_colour, sequential, span
 
@@ -67,12 +67,9 @@ def _site_name(scenario: Scenario, site: int) -> str:
     wiring = wiring_of(scenario)
     labels = scenario.network.site_labels
     name = short_names(labels, 24)[site - 1] if labels else str(site)
-    name = tr("site {site}", site=name) if name.isdecimal() else name
-    return (
-        f"{name} ({list(scenario.groups)[wiring.group_of[site - 1]]})"
-        if len(scenario.groups) > 1
-        else name
-    )
+    name = site_label(name)
+    group = list(scenario.groups)[wiring.group_of[site - 1]]
+    return f"{name} ({group})" if len(scenario.groups) > 1 and group != name else name
 
 
 def series(scenario: Scenario, run: Run, component: int, window: slice, sites: list[int]) -> Panel:
@@ -146,7 +143,14 @@ def portrait(scenario: Scenario, run: Run, component: int, sites: list[int]) -> 
 def lattice_frame(scenario: Scenario, run: Run, component: int, frame: int) -> Panel:
     grid, density = scenario.network, Frames.of(run).density[..., component]
     assert isinstance(grid, Lattice)
-    scale = sequential(density_label(scenario, component), density[:: -(-len(density) // 20)])
+    sample = density[:: -(-len(density) // 20)]
+    scale = sequential(density_label(scenario, component), sample)
+    # A few outbreaks must not leave the rest of the pattern dark.
+    if (
+        np.isfinite(sample).all()
+        and 0 < (usual := float(f"{np.quantile(sample, 0.99):.1g}")) < scale.high / 2
+    ):
+        scale = replace(scale, high=usual, clipped=True)
     heat = Heat(
         np.arange(1.0, grid.columns + 1),
         np.arange(1.0, grid.rows + 1),
