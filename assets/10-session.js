@@ -117,6 +117,7 @@ window.metapop = {};
       remember(before, sent.edits);
       updateAddress();
     }
+    session.searching = reply.searching;
     if (reply.problem) session.playing = false;
     page.show(reply, sent.edits);
     if (session.waiting.length || session.again) {

@@ -12,7 +12,7 @@ app = Dash(__name__)
 app.layout = html.Div(
     [
         dcc.Slider(0, 100, 1, value=100, id="slider", updatemode="drag", marks=None),
-        dcc.Graph(id="figure", responsive=True, style={"width": 990, "height": 520}),
+        dcc.Graph(id="figure", responsive=True, style={"width": 640, "height": 480}),
     ]
 )
 app.callback(Output("figure", "figure"), Input("slider", "value"))(

@@ -70,19 +70,19 @@ def in_the_browser(cache: Path) -> None:
         driver.set_script_timeout(300)
         page = Page(driver)
         page.open(url)
-        page.choose("preset", "Figure 4.16")
+        page.choose("preset", "Chaotic, yet")
         page.script(KEEP_FIGURES)
         ours, figures = slide(page, '[data-field="set:f.migration.mu"] [role=slider]')
-        page.choose("preset", "Figure 4.1:")
+        page.choose("preset", "Where clusters are")
         page.choose("option:resolution", "512")
-        page.press("Network")
+        page.view("network")
         page.type("set:g.start", "0.81")
         times = driver.execute_async_script(SHARPENED)
         bare = bare_page(page, figures, cache)
     report(
         "Slider to painted figures: time against a bare Dash page",
         ours / bare,
-        at_most=2,
+        at_most=1.35,
         note=f"{ours:.0f} ms against {bare:.0f} ms",
     )
     report(

@@ -170,7 +170,7 @@ def beside_a_hog(cache: Path) -> None:
 def each_kind_of_view(cache: Path) -> None:
     """How many changes a second the server finishes, with enough users to keep it busy."""
     views = {
-        "Space and time": [],
+        "Patches in time": [],
         "Bifurcation": [("view", "bifurcation"), ("option:x", "f.migration.mu")],
         "Lyapunov map": [("preset", "figure-4.1")],
         "Compare": [("view", "compare")],

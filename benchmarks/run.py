@@ -10,6 +10,7 @@ from pathlib import Path
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 
 import browser
+import landscapes
 import load
 import measuring
 import networks
@@ -34,6 +35,7 @@ BENCHMARKS: dict[str, Callable[[], None]] = {
     "scaling": scaling.scaling,
     "networks": networks.over_networks,
     "dense": networks.dense,
+    "landscapes": landscapes.landscapes,
     "starting": starting.starting,
     "browser": lambda: with_empty_cache(browser.in_the_browser),
     "class": lambda: with_empty_cache(load.a_class_of_maps),

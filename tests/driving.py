@@ -5,13 +5,27 @@ import time
 from selenium.common.exceptions import StaleElementReferenceException
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.by import By
+from selenium.webdriver.support.select import Select
 from selenium.webdriver.support.wait import WebDriverWait
 from talking import HUNG_SECONDS
+
+from metapop_dash.dashboard.views import QUESTIONS
 
 AT_REST = """
 const flags = document.documentElement.classList, {session} = window.metapop ?? {};
 return flags.contains("started") && !flags.contains("pending") && !flags.contains("working") && !session.inFlight
   && (flags.contains("no-figure") || document.querySelector("#figure .annotation") !== null);
+"""
+
+
+IN_SIGHT = """
+const element = document.querySelector(arguments[0]), {left, right, top, bottom} = element.getBoundingClientRect();
+return bottom <= innerHeight && element.contains(document.elementFromPoint((left + right) / 2, (top + bottom) / 2));
+"""
+UNFOLD = """
+const field = [...document.querySelectorAll("[data-field]")].find((each) => each.dataset.field === arguments[0]);
+for (let part = field; (part = part?.parentElement.closest("details")); ) part.open || part.firstChild.click();
+return Boolean(field);
 """
 
 
@@ -64,7 +78,38 @@ class Page:
         target.click()
         self.rest()
 
+    def view(self, name):
+        """Opens a view under its question, or on a phone from the list."""
+        if lists := self.all("#tabs select"):
+            Select(lists[0]).select_by_value(name)
+        else:
+            number = next(i for i, names in enumerate(QUESTIONS.values(), 1) if name in names)
+            if not self.all(f'.views [data-value="{name}"]'):
+                self.find(f".questions > :nth-child({number})").click()
+            self.until(lambda: self.find(f'.views [data-value="{name}"]').click() or True)
+        self.until(lambda: self.script("return document.documentElement.dataset.view") == name)
+        self.rest()
+
+    def upload(self, file):
+        self.press("Open a file")
+        self.until(lambda: self.all("#file-chooser"))
+        self.driver.find_element(By.CSS_SELECTOR, "#file-chooser input").send_keys(str(file))
+        self.until(lambda: self.text("#file-name") == file.name and self.all("#file-preview p"))
+        time.sleep(0.5)
+
+    def use_file(self):
+        self.until(self.find("#file-use").is_enabled)
+        self.find("#file-use").click()
+        self.until(lambda: not self.all("#file-use"))
+        self.rest()
+
+    def in_sight(self, selector):
+        """Whether the middle of the first such element is on screen, with nothing over it."""
+        return self.script(IN_SIGHT, selector)
+
     def box(self, key):
+        """Opens the sections around it first."""
+        self.until(lambda: self.script(UNFOLD, key))
         return self.find(f'[data-field="{key}"] :is(input:not([type=hidden]), textarea)')
 
     def type(self, key, text):
@@ -103,6 +148,10 @@ class Page:
     @property
     def headline(self):
         return self.text(".headline").replace("\u00a0", " ")
+
+    @property
+    def detail(self):
+        return self.text(".detail").replace("\u00a0", " ")
 
     @property
     def titles(self):

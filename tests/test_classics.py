@@ -1,6 +1,7 @@
 """Each classic's caption, held to a closed form or to a few lines of plain numpy."""
 
 import numpy as np
+import oracle
 import pytest
 from scipy.ndimage import convolve
 
@@ -151,9 +152,11 @@ def test_chimera():
 def test_small_world():
     alone = mp.lyapunov(mp.load("one-site").with_values({"run.steps": 200_000})).parallel
     for system, stable in zip(panels("small-world"), (False, True, True), strict=True):
-        values = np.sort(np.linalg.eigvals(mp.connectivity(system)["share"].values.squeeze()).real)[
-            :-1
-        ]
+        values = np.sort(
+            np.linalg.eigvals(
+                oracle.matrix(system.to_dict()["network"] | {"seed": 0}, np.zeros(60))
+            ).real
+        )[:-1]
         expected = alone * np.abs(1 - 0.9 * (1 - values)).max()
         assert (expected < 1) == stable
         assert mp.lyapunov(system.with_values({"run.steps": 200_000})).transverse == pytest.approx(

@@ -71,13 +71,26 @@ def test_the_turing_curves_match_their_closed_form():
         assert np.abs(b).max() == pytest.approx(30)
 
 
-def test_transverse_curves_lie_where_the_map_crosses_one():
-    system = mp.load("figure-4.1").with_values({"f.migration.mu": 0.1, "g.migration.mu": 0.1})
-    found = mp.continuation(system, ("f.migration.mu", (0, 1)), ("g.migration.mu", (0, 1)))
+@pytest.mark.parametrize(
+    ("kind", "point", "reach"),
+    [("global", (0.23, 0.01), 0.01), ("bipartite", (0.8, 0.2), 1)],
+    ids=["a narrow window of Figure 4.1", "Figure 4.7"],
+)
+def test_transverse_curves_lie_where_the_map_crosses_one(kind, point, reach):
+    paths = ("f.migration.mu", "g.migration.mu")
+    system = mp.load("figure-4.1").with_values(
+        {"network.kind": kind, **dict(zip(paths, point, strict=True))}
+    )
+    axes = [
+        (path, (max(0, at - reach), min(1, at + reach)))
+        for path, at in zip(paths, point, strict=True)
+    ]
     crossed = 0
-    for curve in (each for each in found.curves if each.direction == "transverse"):
-        for x, y in np.array([curve.x, curve.y]).T[curve.decides][::5]:
-            there = mp.lyapunov(system.with_values({"f.migration.mu": x, "g.migration.mu": y}))
+    for curve in (
+        each for each in mp.continuation(system, *axes).curves if each.direction == "transverse"
+    ):
+        for at in np.array([curve.x, curve.y]).T[curve.decides][::9]:
+            there = mp.lyapunov(system.with_values(dict(zip(paths, at, strict=True))))
             if there.period == curve.period:
                 assert there.transverse == pytest.approx(1, abs=1e-6)
                 crossed += 1

@@ -214,7 +214,7 @@ def test_the_page_answers_while_the_kernels_compile(site, monkeypatch):
     monkeypatch.setattr(kernel_cache, "ready", lambda: False)
     monkeypatch.setattr("metapop_dash.engine.compiled.kernel", pytest.fail)
     tab = server.tab()
-    assert "0.557" in tab.reply["banner"]["headline"] and tab.figure["data"][0]["type"] == "heatmap"
+    assert "0.557" in tab.reply["banner"]["detail"] and tab.figure["data"][0]["type"] == "heatmap"
     assert "Preparing" in tab.turn(*MAP)["waiting"]
 
 

@@ -36,9 +36,9 @@ def test_the_browsers_language_is_the_default(header, page, word, site):
 def test_two_users_read_the_same_result_in_their_own_languages(site):
     server = site()
     english, portuguese = server.tab(), server.tab("pt_BR")
-    assert "L⊥ = 0.557" in english.reply["banner"]["headline"]
-    assert "estável: L⊥ = 0,557" in portuguese.reply["banner"]["headline"]
+    assert "L⊥ = 0.557" in english.reply["banner"]["detail"]
+    assert "L⊥ = 0,557, estável" in portuguese.reply["banner"]["detail"]
     assert "de 0 a 1" in portuguese.edit("set:f.migration.mu", "2")
     for tab, word in ((english, "extinct"), (portuguese, "extinta")):
-        tab.turn(("set:f.start", 0), ("set:g.start", 0))
+        tab.turn(("set:run.perturbation", 0), ("set:f.start", 0), ("set:g.start", 0))
         assert word in tab.reply["notices"][0]

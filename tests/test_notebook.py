@@ -13,7 +13,7 @@ from building import data, group, one_site, typed
 
 import metapop_dash as mp
 from metapop_dash.analysis.declarations import SWEEPS
-from metapop_dash.figures.chart import Heat, Rule
+from metapop_dash.figures.chart import Arrows, Heat, Rule
 from metapop_dash.figures.standard import chart_of
 from metapop_dash.files.records import restored
 
@@ -35,13 +35,17 @@ ASKED = {
     "convergence": {},
     "departure": {},
     "correlations": {},
+    "persistence": {},
+    "summary": {"runs": 2},
+    "robustness": {"longest": 4},
+    "continuation": {"x": ("f.local.r", (1.5, 2.4)), "y": ("f.migration.mu", (0, 1)), "longest": 2},
     "extinction": {"horizon": 5, "runs": 10},
 }
 SYSTEMS = {
     "usual": mp.load("extinction").with_values(SMALL | {"local.r": 2.3}),
     "one site": mp.load("one-site").with_values(SMALL | {"noise.threshold": 0.01, "local.r": 2.3}),
     "diverging": mp.Scenario.from_dict(
-        data("global", group(3, typed({"r": 2}, x="r + x^2"))) | {"noise": {"threshold": 0.01}}
+        data("global", group(3, typed({"r": 2}, x="r*x + x^2"))) | {"noise": {"threshold": 0.01}}
     ).with_values(SMALL),
 }
 
@@ -77,7 +81,7 @@ def assert_draws_or_explains(result):
         values = [
             layer.z if isinstance(layer, Heat) else layer.y
             for layer in panel.layers
-            if not isinstance(layer, Rule)
+            if not isinstance(layer, Rule | Arrows)
         ]
         assert panel.note or any(np.isfinite(each).any() for each in values)
 
@@ -101,6 +105,25 @@ def test_every_sweep_is_plotted(analysis, system):
     options = {"runs": 10, "horizon": 5} if analysis == "extinction" else {}
     for y in (None, ("local.r", [2.1, 2.2])):
         assert_draws_or_explains(mp.sweep(SYSTEMS[system], RATES, y, analysis=analysis, **options))
+
+
+@pytest.mark.parametrize("form", ["npz", "nc", "csv", "json", "svg"])
+def test_results_of_the_whole_network_and_of_counts_are_saved(form, tmp_path):
+    system, counts = (
+        mp.load("two-patches"),
+        {"counts": [[1, 5, 2, 6, 3], [2, 9, 4, 12, 7]], "coordinates": [[0, 0], [1, 1]]},
+    )
+    for result in (
+        mp.attractors(system, 20, network=True),
+        mp.equilibrium(system, network=True),
+        mp.observed(counts),
+        mp.robustness(system),
+        mp.continuation(system, ("local.r", (2.5, 3.3))),
+    ):
+        mp.save(result, path := tmp_path / f"a.{form}")
+        assert path.stat().st_size > 200
+        if form in ("npz", "nc"):
+            assert restored(mp.load_result(path)).to_dict() == result.to_dict()
 
 
 def test_a_plot_holds_the_numbers_in_full():

@@ -13,11 +13,11 @@ from building import data, group
 from talking import as_upload
 
 import metapop_dash as mp
-from metapop_dash.dashboard.page import network_dialog
+from metapop_dash.dashboard.page import file_preview
 from metapop_dash.dashboard.views import TABS
 from metapop_dash.files.results import from_npz
 
-SMALL = {name: {"resolution": "32", "runs": 20, "horizon": 10} for name in TABS}
+SMALL = {name: {"resolution": "16", "runs": 20, "horizon": 10} for name in TABS}
 ODD_ONES = {
     "no clusters": [("kind", "ring")],
     "diverged": [("map:f", "logistic"), ("set:f.local.r", "4,5")],
@@ -29,7 +29,7 @@ ODD_ONES = {
         ("equations:f", "x' = -0.5*x"),
         ("fraction:g", "mu(y) = 0.1"),
     ],
-    "landscape": [
+    "three patches": [
         ("network", {"kind": "landscape", "coordinates": [[0, 0], [1, 0], [0, 3]], "distance": 1})
     ],
 }
@@ -46,7 +46,17 @@ def scenario(tab):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "start", ["one-site", "two-scale", "age-structure", "turing", "extinction", *ODD_ONES]
+    "start",
+    [
+        "one-site",
+        "landscape",
+        "two-sinks",
+        "two-scale",
+        "age-structure",
+        "turing",
+        "extinction",
+        *ODD_ONES,
+    ],
 )
 def test_every_view_draws_every_kind_of_scenario(start, tab, caplog):
     for edit in [*ODD_ONES.get(start, [("preset", start)]), ("set:run.transient", "300")]:
@@ -116,7 +126,7 @@ def test_controls_follow_the_scenario(tab):
 
 
 def test_a_changed_preset_loses_its_title(tab):
-    assert "4.14" in tab.state["scenario"]["title"]
+    assert "two clusters" in tab.state["scenario"]["title"]
     tab.edit("set:f.local.r", "3")
     assert "title" not in tab.state["scenario"]
 
@@ -151,24 +161,35 @@ def test_pins_are_named_by_their_differences(tab):
 
 def test_clusters_are_offered_and_adopted(tab):
     tab.edit("network", {"kind": "matrix", "values": [[0, 0.5, 0.5], [0.2, 0, 0], [0.2, 0, 0]]})
-    assert "sites 1 and 2" in tab.reply["banner"]["detail"]
+    assert "Growth when rare" in tab.reply["banner"]["detail"]
     tab.edit("adopt")
     assert [g.sites for g in scenario(tab).groups.values()] == [(1,), (2, 3)]
-    assert "L⊥" in tab.reply["banner"]["headline"]
+    assert "L⊥" in tab.reply["banner"]["detail"]
 
 
 def test_an_import_asks_for_the_direction_and_offers_to_normalise():
     table = b",a,b\na,0,2\nb,0.5,0\n"
     for meaning, words in [(None, "direction"), ("rows", "Normalise")]:
-        items, network = network_dialog.preview(table, meaning, False)
+        items, network = file_preview.read_network(table, meaning, False)
         assert network is None and words in items[-1].text
-    items, network = network_dialog.preview(table, "rows", True)
+    items, network = file_preview.read_network(table, "rows", True)
     assert network["normalise"] and sorted(items[1].rows) == [["a", "b", "1"], ["b", "a", "1"]]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "view", ["dynamics", "network", "bifurcation", "map", "equilibrium", "attractors", "extinction"]
+    "view",
+    [
+        "dynamics",
+        "network",
+        "bifurcation",
+        "map",
+        "equilibrium",
+        "attractors",
+        "extinction",
+        "patches",
+        "fragility",
+    ],
 )
 def test_a_downloaded_script_makes_the_numbers_shown(view, tab, tmp_path):
     tab.edit("preset", "extinction")
@@ -254,9 +275,9 @@ def test_a_message_that_fits_nothing_is_refused(edit, tab):
 
 def test_a_table_that_could_be_distances_is_not_taken_for_shares():
     table = b"0,3,40\n3,0,50\n40,50,0"
-    items, network = network_dialog.preview(table, None, True)
+    items, network = file_preview.read_network(table, None, True)
     assert network is None and "distances or flows" in items[0].text
-    assert network_dialog.preview(table, "distances", False)[1]["kind"] == "landscape"
+    assert file_preview.read_network(table, "distances", False)[1]["kind"] == "landscape"
 
 
 @pytest.mark.parametrize("text", ["20,000", "20.000", "20 000", "2e4"])
@@ -268,10 +289,10 @@ def test_thousands_in_a_whole_number(text, tab):
 
 def test_the_verdict_says_that_it_leaves_out_noise(tab):
     tab.edit("set:noise.threshold", "0.5")
-    assert "leaves out the noise" in tab.reply["banner"]["gloss"]
+    assert "leaves out the noise" in tab.reply["banner"]["detail"]
 
 
 def test_a_lessons_answer_is_shown_at_the_lessons_values(tab):
     for edit in [("lesson", "synchrony"), ("set:f.migration.mu", "0.6"), ("answer", "1")]:
         tab.edit(*edit)
-    assert tab.reply["banner"]["tone"] == "unstable"
+    assert tab.reply["banner"]["headline"] == "The sites drift apart"

@@ -1,6 +1,7 @@
 """Growth when rare, the measures of a run, and the richer kinds of noise."""
 
 import numpy as np
+import oracle
 import pytest
 import strategies as draw
 from building import constant, data, group, hosts, leslie, ricker, scenario, typed
@@ -123,10 +124,7 @@ def test_a_large_sparse_network_agrees_with_dense_eigenvalues():
         system | {"sites": {"local.r": (rates := random.uniform(0, 0.3, 300)).tolist()}}
     )
     matrix = (
-        (
-            np.eye(300)
-            + mp.connectivity(built)["share"].transpose(..., "to", "from").values.squeeze()
-        )
+        (np.eye(300) + oracle.matrix(system["network"] | {"seed": 0}, np.zeros(300)))
         / 2
         * np.exp(rates)
     )
@@ -236,8 +234,6 @@ def test_adopted_clusters_keep_their_groups_lists():
         "seasons": {"f.local.r": [2, 3]},
         "sites": {"g.capacity": [2, 5, 2]},
     }
-    runs = [
-        mp.simulate(own)["density"].values
-        for own in (built := mp.Scenario.from_dict(system), mp.adopt_clusters(built))
-    ]
+    built = mp.Scenario.from_dict(system)
+    runs = [mp.simulate(own)["density"].values for own in (built, mp.adopt_clusters(built))]
     np.testing.assert_allclose(*runs)

@@ -101,7 +101,7 @@ def test_the_limit_on_jobs_for_each_user_and_the_full_queue(site):
     assert "limit" not in endless(server.tab(), 3)["waiting"]
     late = server.tab()
     assert "queue is full" in endless(late, 4)["waiting"]
-    assert "stable" in late.reply["banner"]["headline"]
+    assert "stable" in late.reply["banner"]["detail"]
     first.turn(paused=True)
     assert "limit" not in late.turn()["waiting"]
 

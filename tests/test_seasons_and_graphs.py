@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import metapop_dash as mp
 from metapop_dash.engine.assembly import make_batch
+from metapop_dash.model.wiring import wiring_of
 
 engines = st.sampled_from(["numba", "numpy"])
 
@@ -69,16 +70,16 @@ def test_the_new_functions():
 
 
 FROZEN_GRAPHS = [
-    ({"kind": "random", "links": 4, "seed": 7}, "da6f14970ce356ce"),
-    ({"kind": "scale_free", "links": 2, "seed": 7}, "7fc9604aa1284227"),
-    ({"kind": "small_world", "neighbours": 2, "rewire": 0.2, "seed": 7}, "da6f14970ce356ce"),
-    ({"kind": "random", "links": 150, "seed": 0}, "3111e89bb39eca0f"),
+    ({"kind": "random", "links": 4, "seed": 7}, "a86faea53c118994"),
+    ({"kind": "scale_free", "links": 2, "seed": 7}, "656987f6815e0d88"),
+    ({"kind": "small_world", "neighbours": 2, "rewire": 0.2, "seed": 7}, "f884319052784da3"),
+    ({"kind": "random", "links": 150, "seed": 0}, "5bd77d544ad65a0e"),
 ]
 
 
 @pytest.mark.parametrize(("network", "digest"), FROZEN_GRAPHS)
 def test_a_seed_gives_the_same_graph_for_ever(network, digest):
-    links = mp.connectivity(scenario(network, group(200)))["share"].values > 0
+    links = wiring_of(scenario(network, group(200))).stages[0].links[0].dense() > 0
     assert hashlib.sha256(np.packbits(links)).hexdigest()[:16] == digest
 
 

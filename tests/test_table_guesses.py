@@ -11,7 +11,7 @@ from building import data, group
 
 import metapop_dash as mp
 from metapop_dash.cli import main
-from metapop_dash.dashboard.page import network_dialog
+from metapop_dash.dashboard.page import file_preview
 from metapop_dash.tables import Choices
 
 FAULTS = Path(__file__).parent / "faults"
@@ -165,7 +165,9 @@ def test_a_guess_is_overruled_in_the_command_the_scenario_and_the_page(tmp_path,
     assert np.sum(
         mp.Scenario.from_dict(data(network, group(3))).network.values, axis=0
     ).tolist() == [0.75, 0.5, 0.25]
-    _, found = network_dialog.preview(file.read_bytes(), None, False, Choices({"from": 2, "to": 1}))
+    _, found = file_preview.read_network(
+        file.read_bytes(), None, False, Choices({"from": 2, "to": 1})
+    )
     assert np.sum(found["values"], axis=0).tolist() == [0.75, 0.5, 0.25]
     assert (
         main(

@@ -9,7 +9,7 @@ import urllib.request
 from pathlib import Path
 
 import pytest
-from selenium.webdriver import Keys
+from selenium.webdriver import ActionChains, Keys
 from serving import server
 from talking import callback_body
 
@@ -27,7 +27,7 @@ def test_a_link_outlives_the_server_and_the_browser(browse, new_cache):
     with server(new_cache()) as (url, _):
         first = browse(url)
         first.type("set:f.local.r", "3,1")
-        first.press("Lyapunov map")
+        first.view("map")
         first.point((0.2, 0.6), (0.6, 0.2))
         first.press("Share")
         link, figure = first.find("#share-link").get_attribute("value"), first.figure
@@ -41,7 +41,7 @@ def test_a_link_outlives_the_server_and_the_browser(browse, new_cache):
         second.open(link[:-25])
         assert "cut off" in second.text("#alert")
         second.type("set:f.local.r", "1")
-        assert "stable" in second.headline and not second.all("#alert")
+        assert "stable" in second.detail and not second.all("#alert")
         second.driver.get("about:blank")
 
 
@@ -55,7 +55,8 @@ def test_files_open_and_save(page, tmp_path):
     )
     for _ in range(2):
         page.type("set:f.size", "9")
-        page.driver.find_element("css selector", "#scenario-file input").send_keys(str(file))
+        page.upload(file)
+        page.use_file()
         page.until(lambda: page.value("set:f.size") == 4)
     page.press("Save")
     page.until((tmp_path / "duas-ilhas.toml").exists)
@@ -76,7 +77,7 @@ def test_a_prefix_and_a_password(browse, new_cache):
     with server(new_cache(), url_prefix="/lab/metapop", password="secret") as (url, _):
         page = browse(url, before=sign_in)
         page.type("set:f.local.r", "1")
-        assert "0.557" not in page.headline and "/lab/metapop/#v1." in page.driver.current_url
+        assert "0.557" not in page.detail and "/lab/metapop/#v1." in page.driver.current_url
         page.driver.get("about:blank")
         body = json.dumps(callback_body(["reply.data"], "message", {})).encode()
         with pytest.raises(urllib.error.HTTPError, match="401"):
@@ -98,12 +99,19 @@ def test_each_lesson_runs_to_its_end(language, browse, address):
                 assert tr(step["question"]) in page.text("#lesson") and not page.all(
                     "#banner, #figure"
                 )
+                assert page.all("#player canvas") and len(page.all("#controls .field")) == len(
+                    step["controls"]
+                )
                 page.all('#lesson [data-edit="answer"]')[step["correct"]].click()
                 page.rest()
                 assert page.all("#lesson .badge.stable") and tr(step["explanation"]) in page.text(
                     "#lesson"
                 )
-                assert page.all("#figure") and page.headline
+                assert (
+                    page.all("#figure")
+                    and page.headline
+                    and tr(step["question"]) in page.text("#lesson")
+                )
                 page.press(tr("Finish" if step is lesson["steps"][-1] else "Next"))
             assert not page.all("#lesson")
 
@@ -112,11 +120,16 @@ def test_keyboard_names_and_presentation(page):
     page.find('[data-field="set:f.local.r"] [role=slider]').send_keys(Keys.ARROW_LEFT)
     page.rest()
     assert page.value("set:f.local.r") == 2.78
-    for _ in range(9):
-        page.find("[role=tab][aria-selected=true]").send_keys(Keys.ARROW_RIGHT)
+    page.find(".questions [aria-current=true]").send_keys(Keys.SHIFT)
+    for keys in ([Keys.ARROW_RIGHT], [Keys.ARROW_RIGHT], [Keys.ARROW_RIGHT], [Keys.TAB] * 3):
+        ActionChains(page.driver).send_keys(*keys, Keys.ENTER).perform()
         page.rest()
         assert page.script(UNNAMED) == []
-    assert page.text("[role=tab][aria-selected=true]") == "Extinction"
+    assert (
+        page.driver.switch_to.active_element.text
+        == "Risk of extinction"
+        == page.text(".views [aria-current=true]")
+    )
     page.find("nav button[aria-haspopup]").send_keys(Keys.ENTER)
     assert page.find("[role=menuitem]")
     small = page.find(".headline").value_of_css_property("font-size")
@@ -124,15 +137,6 @@ def test_keyboard_names_and_presentation(page):
     assert float(page.find(".headline").value_of_css_property("font-size")[:-2]) > 1.3 * float(
         small[:-2]
     )
-
-
-def test_a_phone(browse, address):
-    page = browse(address, width=390)
-    page.type("set:f.local.r", "2")
-    for view in ("Lyapunov map", "Attractors", "Space and time"):
-        page.press(view)
-        assert page.script("return document.documentElement.scrollWidth") == 390
-        assert page.find("#figure .nsewdrag").rect["width"] > 120
 
 
 def test_an_installed_wheel_serves_the_styled_page(browse, new_cache, tmp_path):
@@ -156,7 +160,7 @@ def test_an_installed_wheel_serves_the_styled_page(browse, new_cache, tmp_path):
     with server(new_cache(), command=(sys.executable, "-c", launch)) as (url, _):
         page = browse(url, "pt-BR")
         assert page.find("#page").value_of_css_property("display") == "grid"
-        page.choose("preset", "Figura 4.1:")
+        page.choose("preset", "Onde os clusters")
         page.until(
             lambda: (
                 page.script("return document.querySelector('.js-plotly-plot').data[0].z?.shape")

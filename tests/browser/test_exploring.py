@@ -1,32 +1,32 @@
 import pytest
 from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.support.select import Select
 
 VIEWS = {
-    "Network": "Connectivity matrix",
-    "Bifurcation": "from a fixed start",
-    "Lyapunov map": "transverse Lyapunov number",
-    "Compare": "transverse Lyapunov number",
-    "Equilibrium": "Growth by mode",
-    "Whole network": "correlation between sites",
-    "Attractors": "Basins",
-    "Convergence": "Distance of the whole network",
-    "Extinction": "needs a threshold",
-    "Space and time": "Phase portrait",
+    "network": "Connectivity matrix",
+    "bifurcation": "from a fixed start",
+    "map": "transverse Lyapunov number",
+    "compare": "transverse Lyapunov number",
+    "equilibrium": "Growth by mode",
+    "fragility": "Bursts under noise",
+    "attractors": "Basins",
+    "spectrum": "correlation between sites",
+    "convergence": "Distance of the whole network",
+    "patches": "share of the growth",
+    "dynamics": "Time series",
 }
 
 
 def test_the_first_screen_and_every_view(page, address):
-    assert page.headline == "Two clusters, stable: L⊥ = 0.557."
-    assert page.find(".math svg") and page.find("#figure .hm image")
+    assert page.headline == "Two clusters form" and "L⊥ = 0.557, stable" in page.detail
+    assert page.find("#figure .hm image")
     assert page.script("return document.documentElement.scrollHeight <= innerHeight")
     page.press("Light or dark theme")
     assert (
         page.script("return getComputedStyle(document.body).backgroundColor") == "rgb(36, 36, 36)"
     )
-    for tab, title in VIEWS.items():
-        page.find(f"[role=tab]:nth-child({(list(VIEWS).index(tab) + 1) % len(VIEWS) + 1})").click()
-        page.rest()
-        assert page.text("[role=tab][aria-selected=true]") == tab
+    for name, title in VIEWS.items():
+        page.view(name)
         assert title in page.titles
     fetched = page.script(
         "return performance.getEntriesByType('resource').map(entry => entry.name)"
@@ -45,7 +45,7 @@ def test_sliders_boxes_errors_and_undo(page):
 
     page.until(agreed)
     page.rest()
-    assert agreed() and "0.557" not in page.headline
+    assert agreed() and "0.557" not in page.detail
     page.type("set:f.local.r", "2,5")
     page.type("set:g.migration.mu", "1e-3")
     assert (page.value("set:f.local.r"), page.value("set:g.migration.mu")) == (2.5, 0.001)
@@ -57,17 +57,17 @@ def test_sliders_boxes_errors_and_undo(page):
     assert page.value("set:g.migration.mu") == 0.2 and not page.all("#outdated")
     page.press("Redo")
     assert page.figure == good
-    page.press("Tie r (f) across groups")
+    page.press("Tie growth r (f) across groups")
     assert page.value("set:g.local.r") == 2.5
     page.press("Add a group")
-    assert page.headline.startswith("Three clusters")
+    assert page.box("set:h.start") and page.find(".math svg")
     page.press("Remove group h")
     page.choose("kind", "Ring")
-    assert "cannot synchronize" in page.text(".detail") and "Phase portrait" in page.titles
+    assert "Growth when rare" in page.detail and "Time series" in page.titles
 
 
 def test_the_map_clicks_zooms_and_cancels(page):
-    page.choose("preset", "Figure 4.1:")
+    page.choose("preset", "Where clusters are")
     page.point((0.1, 0.25))
     assert (page.value("set:f.migration.mu"), page.value("set:g.migration.mu")) == pytest.approx(
         (0.1, 0.25), abs=0.01
@@ -88,13 +88,17 @@ def test_the_map_clicks_zooms_and_cancels(page):
 
 
 def test_bifurcation_and_attractors(page):
-    page.choose("preset", "Figure 4.15")
+    page.choose("preset", "Two attractors")
     page.press("Another attractor exists: period 2")
-    assert "period 4" in page.text("#remarks") and "0.827" in page.headline
+
+    def own():
+        return page.text("#remarks tr:has(.badge)")
+
+    assert page.headline == "The start decides between 2 outcomes" and "period 4" in own()
     page.point((0.25, 0.75))
-    assert "0.717" in page.headline
+    assert "0.717" in own()
     page.press("Go there")
-    assert "0.827" in page.headline
+    assert "0.827" in own()
     page.press("Bifurcation")
     page.point((0.3, 0.9))
     assert page.value("set:g.local.r") == pytest.approx(1.2, abs=0.02)
@@ -103,22 +107,23 @@ def test_bifurcation_and_attractors(page):
 
 
 def test_extinction_convergence_and_the_other_studies(page):
-    page.press("Extinction")
+    page.view("extinction")
     page.type("option:runs", "100")
     page.press("Set a threshold")
-    assert "Survival" in page.titles and "from 100 runs" in page.text("#remarks")
-    page.press("Convergence")
+    assert "Survival" in page.titles and "from 100 runs" in page.detail
+    page.view("convergence")
     page.press("Run 10× longer")
     assert page.value("set:run.steps") == 10_000
     page.choose("preset", "Turing patterns")
-    assert "Turing instability" in page.text("#remarks") and "plane" in page.titles
+    assert page.headline == "Turing instability" and "plane" in page.titles
     page.choose("option:resolution", "32")
     page.press("Turing chaos")
     assert "Turing chaos" in page.text("#figure .colorbar")
     page.choose("preset", "Hosts and parasitoids at two")
+    page.box("set:f.start[0]"), page.box("set:g.start[0]")
     # Which typeset equations hold a P: none may be left over from the last scenario.
     letters = "return [...document.querySelectorAll('.math')].map(m => !!m.querySelector('[data-c=\"1D443\"]'))"
-    page.until(lambda: page.script(letters) == [False, True, True, True, True], 10)
+    page.until(lambda: page.script(letters) == [True, True, False] * 2, 10)
     page.choose("option:component", "parasitoids")
     assert "copy" in page.text("#figure .ytitle")
     page.choose("settle", "By a matrix for")
@@ -128,29 +133,26 @@ def test_extinction_convergence_and_the_other_studies(page):
 
 def test_the_lattice_plays(page):
     page.choose("preset", "Host-parasitoid waves")
-    first = page.figure
-    page.find("#play-button").click()
-    page.until(lambda: page.value("option:frame") >= 3)
+    first = page.titles
+    page.until(lambda: page.titles != first)
     page.find("#play-button").click()
     page.rest()
-    assert page.figure != first and "parasitoids, generation" in page.titles
+    assert f"parasitoids, generation {1501 + page.value('option:frame'):.0f}" in page.titles
 
 
 def test_own_network_and_equations(page, tmp_path):
-    page.choose("kind", "Your matrix")
     (file := tmp_path / "reefs.csv").write_bytes(
         ";Açu;<b>B</b>;C\r\nAçu;0;2;2\r\n<b>B</b>;0,5;0;0\r\nC;0,5;0;0\r\n".encode("cp1252")
     )
-    page.driver.find_element("css selector", "#network-file input").send_keys(str(file))
-    page.until(lambda: "direction" in page.text("#network-preview"))
+    page.upload(file)
+    page.until(lambda: "direction" in page.text("#file-preview"))
     page.press("Shares; each row")
-    page.until(lambda: "Açu <b>B</b> 2" in page.text("#network-preview"))
-    assert not page.find("#network-use").is_enabled()
+    page.until(lambda: "Açu <b>B</b> 2" in page.text("#file-preview"))
     page.press("Normalise")
-    page.until(page.find("#network-use").is_enabled)
-    page.press("Use this network")
-    page.until(lambda: not page.all("#network-use"))
-    assert page.headline == "No exact clusters."
+    page.until(lambda: "growth rate" in page.text("#file-preview"))
+    assert not page.find("#file-use").is_enabled()
+    page.press("Instead, keep")
+    page.use_file()
     page.press("Use these clusters")
     page.choose("map:f1", "Typed")
     page.type("equations:f1", "N' = N*exp(lambda*(1-M))\nlambda = 2")
@@ -159,17 +161,23 @@ def test_own_network_and_equations(page, tmp_path):
     assert "1-M" in page.box("equations:f1").get_attribute("value")
     assert "Not applied" in page.text('[data-field="equations:f1"] .problem')
     page.type("equations:f1", "N' = N*e^(lambda*(1-N))\nlambda = 2")
-    assert page.value("set:f1.local.lambda") == 2 and page.headline.startswith("Two clusters")
+    assert page.value("set:f1.local.lambda") == 2 and "L⊥" in page.detail
 
 
 def test_the_gallery_and_verify(page):
     page.press("Gallery")
-    assert "n = 160, k = 80" in page.titles
-    page.press("Figure 6.1")
+    page.until(lambda: page.script("return document.querySelector('.card img').naturalWidth"))
+    Select(page.all("#gallery select")[0]).select_by_value("two-group")
+    page.find("#gallery input").send_keys("figure 5.1.")
+    page.until(lambda: len(page.all(".card")) == 1)
+    page.press("Figure 5.1")
+    assert "h = 0.1" in page.text("aside") and "aggregates" in page.text("#figure .legend")
     page.press("Open in the explorer")
-    assert page.text("[role=tab][aria-selected=true]") == "Compare" and "pin 2" in page.text(
-        "#figure .legend"
+    assert (
+        page.text(".views [aria-current=true]") == "Compare"
+        and page.value("set:f.migration.b") == 100
     )
+    assert "pin 1" in page.text("#figure .legend")
     page.press("Verify")
     page.until(lambda: "0.1465 0.0152 differs" in page.text("#remarks").replace("\n", " "))
     assert "assumed: k = 500" in page.text("#remarks")
@@ -178,7 +186,7 @@ def test_the_gallery_and_verify(page):
 def test_two_users_do_not_affect_each_other(page, browse, address):
     other, before = browse(address), page.figure
     other.type("set:f.local.r", "1")
-    page.press("Network")
-    page.press("Space and time")
+    page.view("network")
+    page.view("dynamics")
     assert page.figure == before != other.figure
     assert (page.value("set:f.local.r"), other.value("set:f.local.r")) == (2.8, 1)

@@ -31,7 +31,7 @@ def _distinct(paths: Floats, waiting: Bools, cyclic: bool) -> Ints:
         radius = np.maximum(
             2 * gaps[lines, first].max(axis=-1), _CYCLE_RADIUS if cyclic else _APPROACH_RADIUS
         )
-        waiting[points] &= np.median(gaps, axis=-1) > radius[:, None]
+        waiting[points] &= gaps.min(axis=-1) > radius[:, None]
         waiting[points, first] = False
         found[points] += 1
     return found

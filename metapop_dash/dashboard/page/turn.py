@@ -182,10 +182,10 @@ class Turn:
         self._region("play", [play_choice(page)] if exploring else [])
         self._region("lesson", lessons.card(state))
         reply.view, reply.title = state.view, state.scenario.title or ""
-        reply.about, reply.covers = (
-            tr(VIEWS["dynamics" if asking else state.view].about),
-            plan.covers,
-        )
+        drawn_as = "dynamics" if asking else state.view
+        if drawn_as == "dynamics" and VIEWS["lattice"].offered(state.scenario):
+            drawn_as = "lattice"
+        reply.about, reply.covers = tr(VIEWS[drawn_as].about), plan.covers
         reply.questions, reply.asking, reply.clickable = (
             questions_for(state),
             asking,

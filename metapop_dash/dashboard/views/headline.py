@@ -53,9 +53,21 @@ def _of_groups(density: Floats, group_of: np.ndarray, verdict: str | None, settl
     return tr("The sites drift apart") if verdict == "unstable" else tr("The sites stay apart")
 
 
-def _correlation(density: Floats) -> float | None:
+def _of_landscape(density: Floats) -> str:
     later = density[len(density) // 3 :, :: -(-density.shape[1] // _MOST_COMPARED), 0]
-    return None if np.ptp(later, axis=0).max() < _UNSEEN else number(mean_correlation(later.T))
+    if np.ptp(later[len(later) // 2 :], axis=0).max() >= _UNSEEN:
+        return togetherness(number(mean_correlation(later.T)))
+    return (
+        tr("The sites rest at different densities")
+        if np.ptp(later[-1]) > _NEAR
+        else togetherness(None)
+    )
+
+
+def _spreads(density: Floats) -> bool:
+    """From a few full sites to many."""
+    first, last = density[[0, -1], :, 0]
+    return bool(first.max() > 0.5 and 4 * (first > _NEAR).sum() < (last > _NEAR).sum())
 
 
 @np.errstate(all="ignore")
@@ -75,23 +87,18 @@ def seen_in(scenario: Scenario, density: Floats, from_start: bool, results: Resu
         shown.detail = f"{tr('In the long run it dies out.')} {shown.detail}"
     density = density[:, kept] / np.where(largest > 0, largest, 1)
     verdict = result.verdict if ready(result := results.get("verdict")) else None
-    noise = scenario.noise
-    if (
-        "verdict" in results
-        and scenario.sites > 1
+    noise, several = scenario.noise, scenario.sites > 1
+    if from_start and _spreads(density):
+        shown.headline = tr("The population spreads")
+    elif (
+        several
+        and "verdict" in results
         and not (noise.local or noise.demographic or noise.catastrophe)
     ):
         settling = from_start and verdict == "stable"
         shown.headline = _of_groups(density, wiring_of(scenario).group_of[kept], verdict, settling)
-    elif scenario.sites > 1 and len(density) > 8:
-        still = (
-            _correlation(density) is None and _gap(density[-2:], np.zeros(int(kept.sum()))) > _NEAR
-        )
-        shown.headline = (
-            tr("The sites rest at different densities")
-            if still
-            else togetherness(_correlation(density))
-        )
+    elif several and len(density) > 8:
+        shown.headline = _of_landscape(density)
     if from_start:
         shown.numbers = []
     return shown

@@ -1,0 +1,113 @@
+"""What is in sight at a laptop's size and at a phone's, and what an accessibility check finds."""
+
+import pytest
+from selenium.webdriver import Keys
+from selenium_axe_python import Axe
+
+from metapop_dash.dashboard.views import TABS
+
+REQUESTS = "return metapop.session.serial"
+
+
+def settled(page):
+    """The search for other attractors is the last thing that a page asks for."""
+    page.until(
+        lambda: not page.script("return metapop.session.inFlight || metapop.session.searching")
+    )
+
+
+def test_time_plays_from_the_start_with_no_requests(page):
+    assert page.figure[1][0] == -0.5 and "patch of habitat" in page.text("#about")
+    assert all(map(page.in_sight, ["#player canvas", "#plot", "#about", "#play-button"]))
+    assert page.all('.views [data-value="map"]') and page.all('.views [data-value="bifurcation"]')
+    settled(page)
+    asked, seen = page.script(REQUESTS), set()
+    page.until(
+        lambda: (
+            seen.add(page.script("return document.querySelector('#player canvas').toDataURL()"))
+            or len(seen) > 8
+        )
+    )
+    assert page.script(REQUESTS) == asked
+
+
+def test_reduced_motion_starts_paused_at_generation_0(browse, address):
+    calm = {"features": [{"name": "prefers-reduced-motion", "value": "reduce"}]}
+    page = browse(
+        address, before=lambda driver: driver.execute_cdp_cmd("Emulation.setEmulatedMedia", calm)
+    )
+    assert (page.text(".clock"), page.text("#play-button")) == ("generation 0", "Play")
+    page.find("#player input").send_keys(Keys.ARROW_RIGHT)
+    assert page.text(".clock") == "generation 1"
+
+
+@pytest.mark.parametrize("language", ["en-US", "pt-BR"])
+def test_both_groups_are_in_sight(language, browse, address):
+    page = browse(address, language)
+    for preset, last in (("figure-4.1", "mu"), ("sigmoid", "p"), ("two-scale", "mu")):
+        page.script("metapop.edit('preset', arguments[0])", preset)
+        page.rest()
+        keys = [
+            "kind",
+            *(f"set:{g}.{path}" for g in "fg" for path in ("size", "local.r", f"migration.{last}")),
+        ]
+        assert [key for key in keys if not page.in_sight(f'[data-field="{key}"]')] == []
+        assert page.script("return document.documentElement.scrollHeight <= innerHeight")
+
+
+def test_a_phone(browse, address):
+    page = browse(address, width=390)
+    assert page.find("header").rect["height"] < 50
+    for view in ("map", "attractors", "dynamics"):
+        page.view(view)
+        before = page.figure
+        page.box("set:g.local.r")
+        page.find('[data-field="set:g.local.r"] [role=slider]').send_keys(Keys.ARROW_LEFT * 5)
+        page.rest()
+        assert page.figure != before and page.in_sight('[data-field="set:g.local.r"]')
+        assert view == "attractors" or page.in_sight("#figure .nsewdrag")
+        assert page.script("return document.documentElement.scrollWidth") == 390
+    for words in ("Menu", "Gallery", "The Moran effect: sync"):
+        page.press(words)
+    assert page.in_sight("#figure .nsewdrag") and page.in_sight("aside .heading")
+    for words in ("Menu", "Lessons", "Migration and synchrony", "Yes"):
+        page.press(words)
+    assert page.find("#lesson .heading").rect["height"] < 45 and page.in_sight("#lesson .question")
+
+
+def serious(page):
+    axe = Axe(page.driver)
+    axe.inject()
+    found = axe.run()["violations"]
+    return [
+        (each["id"], each["nodes"][0]["html"][:150], each["nodes"][0]["failureSummary"][:250])
+        for each in found
+        if each["impact"] in ("serious", "critical")
+    ]
+
+
+@pytest.mark.parametrize(("width", "theme"), [(1366, "light"), (1366, "dark"), (390, "light")])
+def test_an_accessibility_check_finds_nothing_serious(width, theme, browse, address):
+    scheme = {"features": [{"name": "prefers-color-scheme", "value": theme}]}
+    page = browse(
+        address,
+        width=width,
+        before=lambda driver: driver.execute_cdp_cmd("Emulation.setEmulatedMedia", scheme),
+    )
+    found = {}
+    edits = [("view", name) for name in (*TABS, "gallery") if name != "lattice"]
+    edits += [
+        ("figure", "classic-allee"),
+        ("preset", "landscape"),
+        ("view", "extinction"),
+        ("preset", "lattice"),
+        ("lesson", "moran"),
+        ("answer", "0"),
+    ]
+    for edit in edits + [("view", "verify")] * (theme == "dark"):
+        page.script("metapop.edit(...arguments)", *edit)
+        page.rest()
+        found |= {problem[0]: (edit, problem) for problem in serious(page)}
+    page.script("metapop.openFiles()")
+    page.until(lambda: page.find(".mantine-Modal-content").value_of_css_property("opacity") == "1")
+    assert not found and not serious(page), found
