@@ -75,6 +75,5 @@ class Tab:
     @property
     def texts(self):
         """The titles and notes of the figure."""
-        return " ".join(note["text"] for note in self.figure["layout"]["annotations"]).replace(
-            "<br>", " "
-        )
+        notes = self.figure["layout"]["annotations"] if self.figure else []
+        return " ".join(note["text"] for note in notes).replace("<br>", " ")

@@ -24,8 +24,9 @@ Saveable = Report | xr.Dataset | NetworkReport
 
 
 def _key(kind: type, records: str, key: str) -> str:
-    """A column of some records, named apart from the result's own fields."""
-    return f"{records}_{key}" if key in {part.name for part in fields(kind)} else key
+    """A column of some records, named apart from the result's own fields and its other records."""
+    apart = records in getattr(kind, "named_apart", ())
+    return f"{records}_{key}" if apart or key in {part.name for part in fields(kind)} else key
 
 
 def _column(values: list[Any]) -> np.ndarray:

@@ -48,6 +48,8 @@ class Report:
     version: str = __version__
     # The dimension that a list has in a file. A CSV file has a row for each step of the first.
     dimensions: ClassVar[Mapping[str, str]] = {}
+    # Lists of records whose columns take the list's name first, as they share names with another's.
+    named_apart: ClassVar[tuple[str, ...]] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as data for strict JSON."""

@@ -1,6 +1,8 @@
 """Fixed points and cycles followed along a parameter, stable or not, and where they change."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -77,6 +79,8 @@ class Curve:
 class Continuation(Result):
     """`status` is "ok", "partial" where something stopped early, or "failed"."""
 
+    dimensions: ClassVar[Mapping[str, str]] = {"events": "events"}
+    named_apart: ClassVar[tuple[str, ...]] = ("branches", "curves")
     status: str
     x_path: str
     x_range: list[float]
