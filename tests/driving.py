@@ -155,7 +155,9 @@ class Page:
 
     @property
     def titles(self):
-        return " | ".join(each.text for each in self.all("#figure .annotation"))
+        return self.script(
+            "return [...document.querySelectorAll('#figure .annotation')].map(each => each.textContent).join(' | ')"
+        )
 
     @property
     def figure(self):

@@ -98,7 +98,7 @@ def test_bifurcation_and_attractors(page):
     page.point((0.25, 0.75))
     assert "0.717" in own()
     page.press("Go there")
-    assert "0.827" in own()
+    assert "0.8265" in own()
     page.press("Bifurcation")
     page.point((0.3, 0.9))
     assert page.value("set:g.local.r") == pytest.approx(1.2, abs=0.02)

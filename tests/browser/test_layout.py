@@ -58,14 +58,16 @@ def test_both_groups_are_in_sight(language, browse, address):
 def test_a_phone(browse, address):
     page = browse(address, width=390)
     assert page.find("header").rect["height"] < 50
-    for view in ("map", "attractors", "dynamics"):
+    for view in ("map", "patches", "dynamics"):
         page.view(view)
-        before = page.figure
+        before = page.figure, page.detail
         page.box("set:g.local.r")
         page.find('[data-field="set:g.local.r"] [role=slider]').send_keys(Keys.ARROW_LEFT * 5)
         page.rest()
-        assert page.figure != before and page.in_sight('[data-field="set:g.local.r"]')
-        assert view == "attractors" or page.in_sight("#figure .nsewdrag")
+        assert (page.figure, page.detail) != before and page.in_sight(
+            '[data-field="set:g.local.r"]'
+        )
+        assert page.in_sight("#figure .nsewdrag")
         assert page.script("return document.documentElement.scrollWidth") == 390
     for words in ("Menu", "Gallery", "The Moran effect: sync"):
         page.press(words)

@@ -28,10 +28,9 @@ def _tool(name: str, label: str, **marks: str) -> Any:
 
 
 def _menu(label: str, items: list[Any], class_name: str = "action") -> Any:
-    # Mantine opens the menu from the box around its target, on a click or on Enter.
-    target = dmc.MenuTarget(
-        html.Button(label, className=class_name, **attributes(aria_haspopup="menu"))
-    )
+    # Mantine marks the box around its target as what opens the menu, so that box is the button.
+    button: Any = {"component": "button", "className": class_name, "w": "auto"}
+    target = dmc.MenuTarget(html.Span(label), boxWrapperProps=button)
     return dmc.Menu([target, dmc.MenuDropdown(items)], shadow="md")
 
 
@@ -179,7 +178,7 @@ def layout(settings: Settings) -> Any:
     main = [
         html.Div(id="alert", role="alert"),
         html.Nav(id="tabs", **attributes(aria_label=tr("Views"))),
-        html.Div(id="banner", **attributes(aria_live="polite")),
+        html.Div(id="banner", tabIndex=0, **attributes(aria_live="polite")),
         html.Div(view, id="view", tabIndex=-1),
     ]
     explain = html.Button(

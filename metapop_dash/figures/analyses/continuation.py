@@ -72,13 +72,14 @@ def branch_layers(
         .T
     ]
     layers: list[Layer] = [
-        Line(*_joined(parts), "ink", tr("stable"), width=1.5),
+        Line(*_joined(parts), "ink", tr("stable"), width=1.5, readout=False),
         Line(
             *_joined([(x, y, ~stable) for x, y, stable in parts]),
             "muted",
             tr("unstable"),
             True,
             1.2,
+            readout=False,
         ),
     ]
     width = np.ptp(result.x_range)
