@@ -83,6 +83,11 @@ def test_a_models_own_counts_lie_in_its_range():
     [
         ("site,year,count\na,1,3\na,2,-4\nb,1,2\n", {}, "Row 3, column 3.*negative"),
         ("site,year,count\na,1,3\nb,1,2\na,1,4\n", {}, "Rows 2 and 4"),
+        (
+            "site,year,count\nMill Pond,1,#DIV/0!\nMill Pond,2,4\nLong Mere,1,2\n",
+            {},
+            "Row 2, column 3",
+        ),
         ("site,year,count\na,1,3\na,2,4\n", {"count": "abundance"}, "abundance"),
     ],
 )

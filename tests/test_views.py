@@ -224,3 +224,10 @@ def test_a_sign_of_b_has_one_colour_and_its_meaning():
     ]
     for words in ("flees crowding", "aggregates"):
         assert len({line.colour for line in lines if line.name.endswith(words)}) == 1
+
+
+def test_a_gap_among_the_capacities_is_refused_and_not_passed_over():
+    found = preview(
+        b"name,x,y,area\na,0,0,4\nb,1,1,NA\n", Answers({"growth": "1", "migration": "0.1"})
+    )
+    assert found.edit is None and "Row 3, column 4" in found.items[0].text

@@ -139,6 +139,8 @@ def _times_down(records: Records, time: int | None, signed: bool) -> Counts:
             )
         else:
             columns.append(i)
+    if not columns:
+        raise InputError(tr("The table has no counts."))
     if time is None:
         sheet.notices.append(
             tr(

@@ -8,7 +8,7 @@ from ..arrays import Floats
 from ..errors import InputError, brief, suggest
 from ..language import tr
 from .headings import NAME, Records, columns_named
-from .numbers import as_label, is_missing, is_number
+from .numbers import as_label, is_number
 from .sheet import is_word
 
 
@@ -65,12 +65,3 @@ def rows_of(
 def column_values(records: Records, column: int) -> Floats:
     records.sheet.find_decimal_mark(records.cells(column))
     return np.array([records.sheet.number(row, column, signed=True) for row in records.rows])
-
-
-def number_columns(records: Records) -> list[int]:
-    """Those that have a number in every row."""
-    return [
-        column
-        for column in range(len(records.header))
-        if all(is_number(cell) and not is_missing(cell) for cell in records.cells(column))
-    ]

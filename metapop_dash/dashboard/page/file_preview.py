@@ -23,7 +23,7 @@ from ...scenarios.text import parse_scenario
 from ...tables.coordinates import find_coordinates
 from ...tables.counts import looks_like_counts
 from ...tables.headings import Records, columns_named
-from ...tables.patches import number_columns
+from ...tables.numbers import is_number
 from ...tables.sheet import Sheet
 from ..controls.items import Item, Table, Text
 
@@ -135,7 +135,9 @@ class Answers:
 
 def _size_column(sheet: Sheet) -> str | None:
     records = Records.as_written(sheet)
-    found = [i for i in columns_named(records.header, _SIZES) if i in number_columns(records)]
+    found = [
+        i for i in columns_named(records.header, _SIZES) if any(map(is_number, records.cells(i)))
+    ]
     return records.header[found[0]] if found else None
 
 
