@@ -7,11 +7,12 @@ import numpy as np
 
 from ..arrays import Complexes, Floats, Ints
 from ..model.eigenvalues import careful_eigenvalues, checked_eigenvalues, eigenvalues_2x2, without
+from ..model.synchrony import Mode
 from .batch import Batch
 from .interface import Engine
 from .orbits import Orbit, by_period
 from .supervision import checkpoint
-from .tangent import Tangent, own_tangent
+from .tangent import Tangent, coupled_tangent, mode_tangent, own_tangent
 
 # Larger blocks are averaged like any other orbit, and carry a standard error.
 MAX_EXACT_DIMENSION = 600
@@ -100,6 +101,26 @@ def cycle_eigenvalues(
             )
             values[0, point], scale[0, point] = found
         yield blocks, values, scale
+
+
+def block_eigenvalues(
+    engine: Engine, batch: Batch, modes: tuple[Mode, ...] | None, state: Floats, steps: int
+) -> list[tuple[Complexes, Floats]]:
+    """[point, eigenvalue] and a factor's logarithm, for the parallel block and then each transverse one."""
+    layout, found = batch.layout, []
+    tangents = (
+        [own_tangent(layout), coupled_tangent(layout)]
+        if modes is None
+        else [mode_tangent(layout, modes)]
+    )
+    for tangent in tangents:
+        by_block: dict[int, tuple[Complexes, Floats]] = {}
+        for blocks, values, scale in cycle_eigenvalues(
+            engine, batch, tangent, state, np.full(batch.points, steps)
+        ):
+            by_block |= zip(blocks.tolist(), zip(values, scale, strict=True), strict=True)
+        found += [by_block[block] for block in range(tangent.blocks)]
+    return found
 
 
 def exact_exponents(

@@ -8,9 +8,8 @@ import numpy as np
 from ...arrays import Complexes, Floats, Ints
 from ...engine.batch import Batch, synchrony
 from ...engine.by_name import engine_named
-from ...engine.cycles import cycle_eigenvalues, jacobians
+from ...engine.cycles import block_eigenvalues, jacobians
 from ...engine.orbits import generations
-from ...engine.tangent import coupled_tangent, mode_tangent, own_tangent
 from ...model.families import Family, has_families
 from ...model.links import FEW_SITES
 from ...model.wiring import wiring_of
@@ -128,20 +127,10 @@ class CycleSpace:
         return np.roll(found, 1, axis=1)
 
     def _blocks(self, scenario: Scenario, batch: Batch, period: int) -> list[Complexes]:
-        modes, layout = synchrony(scenario).modes, batch.layout
-        tangents = (
-            [own_tangent(layout), coupled_tangent(layout)]
-            if modes is None
-            else [mode_tangent(layout, modes)]
+        blocks = block_eigenvalues(
+            self.engine, batch, synchrony(scenario).modes, batch.start, period
         )
-        found: list[Complexes] = []
-        for tangent in tangents:
-            by_block: dict[int, Complexes] = {}
-            for blocks, values, scale in cycle_eigenvalues(
-                self.engine, batch, tangent, batch.start, np.full(batch.points, period)
-            ):
-                by_block |= zip(blocks.tolist(), values * np.exp(scale)[..., None], strict=True)
-            found += [by_block[block] for block in range(tangent.blocks)]
+        found = [values * np.exp(scale)[..., None] for values, scale in blocks]
         if self.leading_only and len(found) > 1:
             firsts = np.stack([block[:, 0] for block in found[1:]], axis=1)
             found[1:] = [np.take_along_axis(firsts, np.abs(firsts).argmax(axis=1)[:, None], axis=1)]

@@ -8,10 +8,10 @@ import numpy as np
 
 from ...arrays import Complexes, Floats
 from ...engine.batch import Batch, synchrony
-from ...engine.cycles import cycle_eigenvalues
+from ...engine.cycles import block_eigenvalues, cycle_eigenvalues
 from ...engine.reference import Generation, evaluate
 from ...engine.restarts import attracted
-from ...engine.tangent import coupled_tangent, mode_tangent, own_tangent
+from ...engine.tangent import own_tangent
 from ...errors import NoClustersError
 from ...language import tr
 from ...model import equations
@@ -82,21 +82,11 @@ def _per_generation(values: Complexes, scale: Floats, year: int) -> Complexes:
 
 def _block_eigenvalues(points: Points, batch: Batch, state: Floats) -> list[Complexes]:
     """[point, eigenvalue] for the parallel block and then each transverse one."""
-    modes, layout = synchrony(points.scenario).modes, batch.layout
-    tangents = (
-        [own_tangent(layout), coupled_tangent(layout)]
-        if modes is None
-        else [mode_tangent(layout, modes)]
-    )
-    found: list[Complexes] = []
-    for tangent in tangents:
-        by_block: dict[int, Complexes] = {}
-        once = np.ones(batch.points, np.int64)
-        for blocks, values, scale in cycle_eigenvalues(points.engine, batch, tangent, state, once):
-            by_block |= zip(
-                blocks.tolist(), _per_generation(values, scale, layout.year), strict=True
-            )
-        found += [by_block[block] for block in range(tangent.blocks)]
+    modes = synchrony(points.scenario).modes
+    found = [
+        _per_generation(*block, batch.layout.year)
+        for block in block_eigenvalues(points.engine, batch, modes, state, 1)
+    ]
     if modes is None:
         # Removing the group means leaves one zero for each synchronous direction.
         found[1] = found[1][:, : -found[0].shape[1]]
