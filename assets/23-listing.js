@@ -3,6 +3,7 @@
   const { element } = page;
   const MOST_ROWS = 300;
   const graph = () => document.querySelector("#figure .js-plotly-plot");
+  const formats = {};
   let listing = null;
   let order = null;
 
@@ -36,9 +37,10 @@
   function row({ site, cells }) {
     const { words } = page.settings;
     const removed = listing.removed.includes(site);
-    const digits = new Intl.NumberFormat(document.documentElement.lang, { minimumFractionDigits: 4, maximumFractionDigits: 4 });
+    const digits = (count) => (formats[count] ??= new Intl.NumberFormat(document.documentElement.lang, { minimumFractionDigits: count, maximumFractionDigits: count }));
     const line = element("tr", removed ? "removed" : "", "", { "data-site": site });
-    line.append(...cells.map((cell, column) => element("td", "", column === 1 ? cell : removed || cell === null ? "–" : column ? digits.format(cell) : cell)));
+    line.append(...cells.map((cell, column) => element("td", "", column === 1 ? cell : removed || cell === null ? "–" : column ? digits(column > 3 ? 1 : 4).format(cell) : cell)));
+    line.cells[1].title = cells[1];
     const label = removed ? words.restore : words.remove;
     const button = element("button", "offer", label, { "aria-label": `${label}: ${cells[1]}` });
     button.addEventListener("click", () => page.edit("pick", { site }));

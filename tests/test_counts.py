@@ -94,3 +94,9 @@ def test_a_models_own_counts_lie_in_its_range():
 def test_bad_counts_are_named_with_their_place(table, options, words, tmp_path):
     with pytest.raises(mp.InputError, match=words):
         observed(tmp_path, table, **options)
+
+
+def test_a_model_that_only_settles_gives_no_range():
+    settling = mp.load("more-than-capacity").with_values({"run.transient": 0})
+    found = mp.observed({"counts": COUNTS.T.values[:2].tolist()}, scenario=settling)
+    assert found.model_correlation is None and "Add noise" in " ".join(found.notices)

@@ -14,6 +14,7 @@ from metapop_dash.dashboard.page.file_preview import Answers, preview
 from metapop_dash.dashboard.state import links
 from metapop_dash.dashboard.views import QUESTIONS, TABS, planned
 from metapop_dash.dashboard.views.gallery import in_explorer
+from metapop_dash.figures.analyses.persistence import what_matters
 from metapop_dash.figures.chart import Heat, Line
 from metapop_dash.figures.labels import short_names
 from metapop_dash.figures.standard import chart_of
@@ -52,6 +53,12 @@ def test_every_view_is_under_one_question():
             [("preset", "turing"), ("view", "dynamics"), ("option:when", "long")],
             "plain",
             "A fixed pattern forms",
+        ),
+        ([("preset", "more-than-capacity")], "plain", "The sites settle at different densities"),
+        (
+            [("lesson", "clusters"), ("step", "1"), ("answer", "0")],
+            "plain",
+            "The sites drift apart",
         ),
         ([("preset", "invasion")], "plain", "The population spreads"),
         (
@@ -231,3 +238,13 @@ def test_a_gap_among_the_capacities_is_refused_and_not_passed_over():
         b"name,x,y,area\na,0,0,4\nb,1,1,NA\n", Answers({"growth": "1", "migration": "0.1"})
     )
     assert found.edit is None and "Row 3, column 4" in found.items[0].text
+
+
+def test_only_patches_that_matter_are_named_and_ties_are_called_ties():
+    assert what_matters(mp.persistence(mp.load("figure-4.14"))) == (
+        "30 patches tie for the most important.",
+        "No link stands out.",
+    )
+    pair = {"kind": "matrix", "values": [[0, 0, 0], [0, 0, 1], [0, 1, 0]]}
+    found = mp.persistence(mp.Scenario.from_dict(data(pair, group(3))))
+    assert what_matters(found)[0] == "These matter most: site 2; site 3."

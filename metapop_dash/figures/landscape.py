@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.spatial import KDTree
 
 from ..arrays import Floats, Ints
 from ..engine.assembly import make_batch
@@ -61,7 +62,9 @@ def strongest_links(scenario: Scenario, most: int) -> tuple[Ints, Ints, Floats]:
         return np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
     entries = sparse.coo_array(sum(links.explicit() for links in matrices))
     weights = np.where(entries.row == entries.col, 0, entries.data)
-    kept = np.argsort(-weights, kind="stable")[:most]
+    # Among equal links a fixed shuffle chooses, or the first sites would look like hubs.
+    shuffled = np.random.default_rng(0).permutation(len(weights))
+    kept = shuffled[np.argsort(-weights[shuffled].round(12), kind="stable")[:most]]
     kept = kept[weights[kept] > max(1e-12, 0.02 * weights.max(initial=0))]
     return entries.col[kept], entries.row[kept], weights[kept]
 
@@ -129,7 +132,10 @@ def landscape(
         positions(scenario, wiring.group_of),
         [wiring.site_name(i) for i in range(scenario.sites)],
     )
-    largest = float(np.clip(150 / scenario.sites**0.5, 5, 34))
+    spacing = np.median(KDTree(points).query(points, 2)[0][:, 1]) / (
+        np.ptp(points, axis=0).max() or 1
+    )
+    largest = float(np.clip(450 * spacing, 8, 34))
     sizes = largest * np.maximum(relative_sizes(scenario), 0.3)
     captions, layers = (
         _captions(names, points, np.where(kept, values, -1)),

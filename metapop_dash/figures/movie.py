@@ -46,6 +46,13 @@ class Movie:
         }
 
 
+def anyone_moves(scenario: Scenario) -> bool:
+    listed = any("migration" in key for key in (*scenario.by_site, *scenario.seasons))
+    laws = [group.migration for group in scenario.groups.values()]
+    still = all(law.law == "constant" and not np.any(law.settings[0].value) for law in laws)
+    return listed or not still or bool(np.any(getattr(scenario.network, "short_range", 0)))
+
+
 def stage_of(scenario: Scenario) -> dict[str, Any]:
     """Where a movie's sites are drawn, within a unit square."""
     network, wiring = scenario.network, wiring_of(scenario)
@@ -59,7 +66,7 @@ def stage_of(scenario: Scenario) -> dict[str, Any]:
     links = np.unique(np.sort(np.column_stack([sources, targets]), axis=1), axis=0)
     return {
         "points": points.round(4).tolist(),
-        "links": links.tolist(),
+        "links": links.tolist() if anyone_moves(scenario) else [],
         "groups": wiring.group_of.tolist(),
         "colours": [group_colour(index) for index in range(len(scenario.groups))]
         if 1 < len(scenario.groups) <= 8

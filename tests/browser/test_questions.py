@@ -36,7 +36,7 @@ def test_from_a_patch_table_to_a_ranking_and_the_counts(page, tmp_path):
     page.use_file()
     assert (page.value("set:f.local.r"), page.value("set:network.distance")) == (0.15, 2)
     ranked, before = names(page), page.headline
-    assert f"These matter most: {', '.join(ranked[:3])}." in page.detail and before.startswith(
+    assert f"These matter most: {'; '.join(ranked[:3])}." in page.detail and before.startswith(
         "Risk of extinction"
     )
     click_on(page, f'"site":{page.find("#listing tbody tr").get_attribute("data-site")}}}')

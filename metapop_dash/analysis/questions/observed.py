@@ -7,6 +7,8 @@ import numpy as np
 
 from ... import limits
 from ...arrays import Floats
+from ...engine.noise import Levels
+from ...engine.orbits import settle
 from ...engine.supervision import checkpoint, supervisor
 from ...errors import InputError
 from ...language import tr
@@ -23,7 +25,7 @@ from ..methods.measures import FEWEST_TIMES, mean_correlation, pair_correlations
 from ..methods.replicates import Replicates
 from .summary import batches_of_runs
 
-MODEL_RUNS = 200
+MODEL_RUNS, _SETTLING = 200, 10_000
 _SHIFTS, _FEWER_SHIFTS, _SHIFT_WORK = 999, 199, 1e10
 _MOST_BINS, _PAIRS_PER_BIN = 10, 5
 
@@ -122,6 +124,15 @@ def _modelled(
     counted = (
         present(scenario) if gaps is None else present(scenario) & np.isfinite(gaps).any(axis=1)
     )
+    if Levels.of(scenario).quiet:
+        # Its approach to rest would pass for perfect synchrony.
+        points = Points(scenario, engine, {})
+        limits.check(work=_SETTLING * cost.step_work(scenario, True))
+        if (
+            settle(points.engine, points.batch(whole=True), _SETTLING).period[0] * scenario.year
+            == 1
+        ):
+            return [None, None]
     found = []
     for runs in batches_of_runs(scenario, MODEL_RUNS):
         record = np.concatenate(
@@ -139,7 +150,9 @@ def _modelled(
     ]
 
 
-def _notices(dropped: int, varying: int, sites: int, shared: int, pairs: int) -> list[str]:
+def _notices(
+    dropped: int, varying: int, sites: int, shared: int, pairs: int, gappy: list[str]
+) -> list[str]:
     notices = []
     if dropped:
         notices.append(tr("{count} site(s) have no counts, and were dropped.", count=dropped))
@@ -150,11 +163,20 @@ def _notices(dropped: int, varying: int, sites: int, shared: int, pairs: int) ->
                 count=sites - varying,
             )
         )
-    if shared < FEWEST_TIMES:
+    if shared < FEWEST_TIMES and not gappy:
         notices.append(
             tr(
-                "Only {count} time(s) have a count at every site, and synchrony needs {fewest}. Leave out the sites with the most gaps.",
+                "There are only {count} time(s), and synchrony needs {fewest}.",
                 count=shared,
+                fewest=FEWEST_TIMES,
+            )
+        )
+    elif shared < FEWEST_TIMES:
+        notices.append(
+            tr(
+                "Only {count} time(s) have a count at every site, and synchrony needs {fewest}. Delete the sites with the most gaps from the file: {names}.",
+                count=shared,
+                names=", ".join(gappy),
                 fewest=FEWEST_TIMES,
             )
         )
@@ -233,7 +255,7 @@ def observed(
         if (rows := among(counts.labels, labels_of(scenario))) is None:
             notices.append(
                 tr(
-                    "The model's sites are not those that were counted, so its range is of all its sites, with no gaps."
+                    "The model's sites are not those that were counted, so its range is of all its sites, with no gaps. To join them, name the sites alike in both files."
                 )
             )
         else:
@@ -255,6 +277,12 @@ def observed(
         int(np.isfinite(correlations).sum()) // 2,
     )
     varying = int((np.nanmax(values, axis=1) > np.nanmin(values, axis=1)).sum())
+    gaps_by_site = np.isnan(values).sum(axis=1)
+    gappy = [
+        counts.labels[np.flatnonzero(kept)[i]]
+        for i in np.argsort(-gaps_by_site)[:3]
+        if gaps_by_site[i]
+    ]
     return Observed(
         sites=len(values),
         times=values.shape[1],
@@ -268,6 +296,6 @@ def observed(
         else _by_distance(correlations, distances[np.ix_(kept, kept)]),
         model_synchrony=ranges[0],
         model_correlation=ranges[1],
-        notices=notices + _notices(int((~kept).sum()), varying, len(values), shared, pairs),
+        notices=notices + _notices(int((~kept).sum()), varying, len(values), shared, pairs, gappy),
         scenario=scenario,
     )

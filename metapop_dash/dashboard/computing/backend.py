@@ -111,7 +111,7 @@ class Backend:
         estimate = ""
         if outlook.alone > _SLOW_SECONDS:
             estimate = tr(
-                "This is slow: about {time} left. Fewer points or steps would be quicker.",
+                "This is slow: about {time} left. Fewer points, runs or steps would be quicker.",
                 time=duration(outlook.left),
             )
         elif outlook.left > 1 or outlook.place:

@@ -40,7 +40,7 @@ def card(state: State) -> list[Item]:
     count = len(lesson["steps"])
     title = Text(
         tr(
-            "{lesson}, step {step} of {steps}",
+            "{lesson} · {step} of {steps}",
             lesson=tr(lesson["title"]),
             step=place.step + 1,
             steps=count,

@@ -12,7 +12,7 @@ from ...analysis.machinery.results import Report, notices_of
 from ...engine import kernel_cache
 from ...errors import InputError, LimitError
 from ...figures.for_page import plotly_figure
-from ...figures.movie import stage_of
+from ...figures.movie import anyone_moves, stage_of
 from ...language import tr
 from ...model.identity import once_per_object
 from ...model.wiring import Wiring, wiring_of
@@ -148,7 +148,9 @@ class Turn:
         changed["described"] = "; ".join(p.note or p.title for p in chart.panels) if chart else ""
         changed["movie"] = drawing.movie and drawing.movie.to_dict()
         changed["listing"] = drawing.listing and vars(drawing.listing)
-        if drawing.movie and self._is_new("stage", _wiring_digest(wiring_of(scenario))):
+        if drawing.movie and self._is_new(
+            "stage", _wiring_digest(wiring_of(scenario)), anyone_moves(scenario)
+        ):
             changed["stage"] = stage_of(scenario)
 
     def _notices(self, results: Results) -> list[str]:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...errors import InputError
-from ...figures.labels import site_label
+from ...figures.labels import short_names, site_label
 from ...language import tr
 from ...model.wiring import wiring_of
 from ...scenarios.scenario import Scenario
@@ -31,7 +31,10 @@ def toggled(scenario: Scenario, picked: dict[str, Any]) -> Scenario:
 
 def removed_names(scenario: Scenario) -> list[str]:
     wiring = wiring_of(scenario)
+    if wiring.intact:
+        return []
+    short = short_names([wiring.site_name(site) for site in range(scenario.sites)])
     return [
-        *(site_label(wiring.site_name(site)) for site in wiring.lost_sites),
-        *(" → ".join(map(wiring.site_name, link)) for link in wiring.lost_links),
+        *(site_label(short[site]) for site in wiring.lost_sites),
+        *(" → ".join(short[end] for end in link) for link in wiring.lost_links),
     ]

@@ -42,6 +42,15 @@ class Exact:
                         "remark",
                     )
                 )
+            elif found.curves:
+                self.remarks.append(
+                    Text(
+                        tr(
+                            "A curve belongs to one cycle. The pixels show whichever attractor your start reaches."
+                        ),
+                        "help",
+                    )
+                )
         elif found is not None and not ready(found):
             self.remarks.append(Text(str(found), "remark"))
         return panel

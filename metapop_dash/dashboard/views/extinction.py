@@ -41,7 +41,7 @@ def offers_of_chance(scenario: Scenario) -> list[Item]:
     """Whole individuals make sense only where there are some."""
     if make_batch(scenario, whole=True).start.sum() >= max(_COUNTABLE, 2 * scenario.sites):
         return [Button("demographic", tr("Count whole individuals, to see the risk"), "on")]
-    return [Button("noisy", tr("Set a threshold of 0.01 and a little noise"))]
+    return [Button("noisy", tr("Set a threshold of 0.01 and a little noise, to see the risk"))]
 
 
 def _banner(results: Results) -> Banner | None:

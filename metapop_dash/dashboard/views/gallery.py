@@ -80,7 +80,7 @@ def _parameters(spec: Spec) -> str:
                 "/".join(decimal(v, "g") for v in np.ravel(t.held))
             )
     said = [
-        f"{name} = {' | '.join(values if len(set(values)) > 1 else values[:1])}"
+        f"{name} = {' | '.join(values if len(set(values)) > 1 or name == tr('sites') else values[:1])}"
         for name, values in by_name.items()
     ]
     lists = {**scenario.by_site, **scenario.seasons}

@@ -5,12 +5,12 @@ import numpy as np
 from ...analysis.machinery.results import number
 from ...analysis.methods.measures import mean_correlation
 from ...arrays import Floats
-from ...language import tr
+from ...language import decimal, tr
 from ...model.variation import present
 from ...model.wiring import wiring_of
 from ...scenarios.scenario import Scenario
 from .base import Banner, Results, ready
-from .verdict import in_step, togetherness, verdict_banner
+from .verdict import at_rest, in_step, togetherness, verdict_banner, without_noise
 
 # Shares of the largest density on screen: too small to see, and small enough to call near.
 _UNSEEN, _NEAR = 2e-3, 0.06
@@ -53,15 +53,23 @@ def _of_groups(density: Floats, group_of: np.ndarray, verdict: str | None, settl
     return tr("The sites drift apart") if verdict == "unstable" else tr("The sites stay apart")
 
 
-def _of_landscape(density: Floats) -> str:
+def _describe_landscape(shown: Banner, density: Floats, results: Results) -> None:
     later = density[len(density) // 3 :, :: -(-density.shape[1] // _MOST_COMPARED), 0]
-    if np.ptp(later[len(later) // 2 :], axis=0).max() >= _UNSEEN:
-        return togetherness(number(mean_correlation(later.T)))
-    return (
-        tr("The sites rest at different densities")
-        if np.ptp(later[-1]) > _NEAR
-        else togetherness(None)
+    settling = (
+        ready(measured := results.get("measured")) and measured.status == "ok" and at_rest(measured)
     )
+    if settling or np.ptp(later[len(later) // 2 :], axis=0).max() < _UNSEEN:
+        apart = np.ptp(later[-1]) > _NEAR
+        shown.headline = (
+            tr("The sites settle at different densities") if apart else togetherness(None)
+        )
+    elif (correlation := number(mean_correlation(later.T))) is not None:
+        shown.headline = togetherness(correlation)
+        if "verdict" in results:
+            said = tr(
+                "Their mean correlation on screen is {value}.", value=decimal(correlation, ".2f")
+            )
+            shown.detail = f"{said} {without_noise(results['verdict'])}"
 
 
 def _spreads(density: Floats) -> bool:
@@ -98,7 +106,7 @@ def seen_in(scenario: Scenario, density: Floats, from_start: bool, results: Resu
         settling = from_start and verdict == "stable"
         shown.headline = _of_groups(density, wiring_of(scenario).group_of[kept], verdict, settling)
     elif several and len(density) > 8:
-        shown.headline = _of_landscape(density)
+        _describe_landscape(shown, density, results)
     if from_start:
         shown.numbers = []
     return shown

@@ -11,9 +11,9 @@ from ...analysis.questions.persistence import Persistence, persistence
 from ...figures.analyses import extinction as risk_figures
 from ...figures.analyses import persistence as figures
 from ...figures.chart import Chart
-from ...figures.labels import component_names, site_label
+from ...figures.labels import component_names
 from ...figures.landscape import landscape
-from ...figures.words import percent, some, with_error
+from ...figures.words import some, with_error
 from ...language import decimal, mark, tr
 from ...model.wiring import wiring_of
 from ...scenarios.scenario import Scenario
@@ -22,7 +22,7 @@ from ..state.removals import intact, removed_names
 from .base import Banner, Drawing, Listing, Page, Plan, Results, View, ready, without_result
 from .extinction import offers_of_chance, risk_tone
 
-_RUNS, _NAMED = 500, 3
+_RUNS = 500
 
 
 def _listing(found: Persistence, risk: Any) -> Listing | None:
@@ -30,7 +30,7 @@ def _listing(found: Persistence, risk: Any) -> Listing | None:
         return None
     columns = {tr("share"): found.by_site, tr("λ without it"): found.without}
     if ready(risk):
-        columns[tr("risk")] = risk.by_site
+        columns[tr("ends empty, %")] = [100 * own for own in risk.by_site]
     lost = wiring_of(found.scenario).lost_sites
     order = sorted(figures.ranking(found), key=lambda site: site in lost)
     rows = [
@@ -51,20 +51,14 @@ def _banner(scenario: Scenario, horizon: int, results: Results) -> Banner | None
         return None
     headline, number = figures.headline(found)
     shown = Banner("danger" if found.persists is False else "plain", headline, number)
-    ranked, removed = figures.ranking(found), removed_names(scenario)
-    if removed:
+    if removed := removed_names(scenario):
         growth = _change(results, "persistence", lambda r: with_error(r.growth, 0, ".4f"))
         shown.detail = tr(
             "Without {names}, growth when rare: {growth}.", names=some(removed, 4), growth=growth
         )
-    elif len(ranked) > 1 and np.ptp(found.without) > 1e-9:
-        shown.detail += " " + tr(
-            "These matter most: {names}.",
-            names=", ".join(site_label(found.labels[site]) for site in ranked[:_NAMED]),
-        )
-    elif len(ranked) > 1:
-        shown.detail += " " + tr("Every patch matters equally.")
-    if risk := _change(results, "risk", lambda r: percent(r.probability)):
+    else:
+        shown.detail = f"{figures.what_matters(found)[0]} {number}".strip()
+    if risk := _change(results, "risk", risk_figures.risk_in_words):
         # With a risk at hand, it is the headline: a population that can grow may still be lost.
         shown.headline = tr(
             "{event}: {risk} within {horizon} generations",
@@ -75,17 +69,14 @@ def _banner(scenario: Scenario, horizon: int, results: Results) -> Banner | None
         shown.tone = risk_tone(results["risk"].probability)
         lowest = _change(results, "risk", lambda r: decimal(r.minimum, ".4g"))
         interval = risk_figures.headline(results["risk"])[1]
-        shown.detail = (
-            f"{interval} {tr('Expected lowest total: {value}.', value=lowest)} {shown.detail}"
+        shown.detail += (
+            f" {tr('Expected lowest total: {value}.', value=lowest)} {tr('Risk:')} {interval}"
         )
     return shown
 
 
 def _remarks(scenario: Scenario, found: Persistence, risk: Any) -> list[Item]:
-    said = []
-    if found.links:
-        links = [f"{link['from_label']} → {link['to_label']}" for link in found.links[:_NAMED]]
-        said.append(tr("The links that matter most: {links}.", links=", ".join(links)))
+    said = [figures.what_matters(found)[1]]
     if found.landscape_capacity is not None:
         said.append(
             tr("Landscape capacity: {value}.", value=decimal(found.landscape_capacity, ".7g"))

@@ -8,7 +8,7 @@ from ...analysis.questions.extinction import can_be_lost
 from ...analysis.questions.lyapunov import Lyapunov, lyapunov
 from ...analysis.questions.persistence import growth_when_rare
 from ...analysis.questions.robustness import robustness
-from ...analysis.questions.summary import summary
+from ...analysis.questions.summary import Summary, summary
 from ...errors import InputError
 from ...figures.analyses import lyapunov as lyapunov_words
 from ...figures.words import outcome_name, with_error
@@ -17,6 +17,7 @@ from ...model.system import Noise
 from ...scenarios.scenario import Scenario
 from .base import Banner, Results, has_transverse, ready
 
+_STILL = 1e-3
 _SEARCH_STARTS, _SEARCH_STEPS, _SUMMARY_RUNS = 64, 2000, 2
 
 
@@ -85,6 +86,15 @@ def _explanation(result: Lyapunov, fragile: bool) -> str:
     )
 
 
+def without_noise(result: Lyapunov | InputError) -> str:
+    if isinstance(result, InputError) or result.transverse is None:
+        return ""
+    return tr(
+        "L⊥ = {value}, which leaves out the noise.",
+        value=with_error(result.transverse, result.transverse_error),
+    )
+
+
 def _of_synchrony(result: Lyapunov, results: Results) -> Banner:
     if result.status in ("diverged", "underflow"):
         answer, detail = lyapunov_words.verdict(result)
@@ -123,11 +133,18 @@ def _of_synchrony(result: Lyapunov, results: Results) -> Banner:
     return shown
 
 
+def at_rest(measured: Summary) -> bool:
+    """The last of an approach to rest is in step, and says nothing about synchrony."""
+    if measured.synchrony is None or measured.variability is None:
+        return True
+    return bool(measured.variability < _STILL * measured.synchrony**0.5)
+
+
 def togetherness(correlation: float | None) -> str:
     if correlation is None:
         return tr("The population comes to rest")
     if correlation > 0.9:
-        return tr("Nearly in step")
+        return tr("The sites rise and fall together")
     return (
         tr("The sites move partly together")
         if correlation > 0.3
@@ -145,8 +162,8 @@ def _of_landscape(results: Results) -> Banner:
         shown.headline = tr("No verdict")
         details.append(str(measured))
     elif measured is not None:
-        shown.headline = togetherness(measured.correlation)
-        if measured.synchrony is not None:
+        shown.headline = togetherness(None if at_rest(measured) else measured.correlation)
+        if not at_rest(measured):
             details.append(
                 tr(
                     "Measured synchrony: {value}.",

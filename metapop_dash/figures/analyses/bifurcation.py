@@ -82,7 +82,7 @@ def diagram(
     return Panel(
         title,
         x,
-        Axis(density_label(scenario, component), heights),
+        Axis(density_label(scenario, component) + (f" ({group})" if group else ""), heights),
         [Picture(pixels, cell_span(result["x"].values), heights), *keys],
     )
 

@@ -121,7 +121,11 @@ def curve_layers(result: Continuation) -> list[Layer]:
         if parts:
             layers.append(
                 Line(
-                    *_joined([(x, y, ~own) for x, y, own in parts]), colour, dashed=True, width=0.8
+                    *_joined([(x, y, ~own) for x, y, own in parts]),
+                    colour,
+                    tr("of an unstable cycle") if not layers else "",
+                    True,
+                    0.8,
                 )
             )
             layers.append(

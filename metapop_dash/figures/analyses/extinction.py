@@ -37,13 +37,18 @@ def _event(result: Extinction) -> str:
     return tr("Risk of extinction")
 
 
+def risk_in_words(result: Extinction) -> str:
+    """No loss in any run is not a risk of 0."""
+    return percent(result.probability) if result.probability else f"< {percent(result.interval[1])}"
+
+
 def headline(result: Extinction) -> tuple[str, str]:
     low, high = (percent(end) for end in result.interval)
     return (
         tr(
             "{event}: {risk} within {horizon} generations",
             event=_event(result),
-            risk=percent(result.probability),
+            risk=risk_in_words(result),
             horizon=result.horizon,
         ),
         tr("95% interval {low} to {high}, from {runs} runs.", low=low, high=high, runs=result.runs),

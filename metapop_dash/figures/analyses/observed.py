@@ -29,9 +29,9 @@ def headline(result: Observed) -> str:
         )
     low, _, high = result.model_correlation
     if result.correlation < low:
-        return tr("The counts are less in step than the model")
+        return tr("The counts are less correlated than the model")
     if result.correlation > high:
-        return tr("The counts are more in step than the model")
+        return tr("The counts are more correlated than the model")
     return tr("The counts' correlation is within the model's range")
 
 
@@ -46,7 +46,9 @@ def summary(result: Observed, form: str = ".6f") -> list[str]:
                 high=decimal(model[2], ".3f"),
             )
     if result.p_value is not None:
-        lines.append(f"p = {decimal(result.p_value, '.3f')}")
+        lines.append(
+            tr("against independent sites, p = {value}", value=decimal(result.p_value, ".3f"))
+        )
     return lines
 
 

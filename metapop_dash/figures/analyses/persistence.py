@@ -8,13 +8,14 @@ from ...language import decimal, mark, tr
 from ...scenarios.scenario import Scenario
 from .. import style
 from ..chart import Chart, Panel
+from ..labels import short_names, site_label
 from ..landscape import landscape
 from ..over_parameters import Quantity, swept_chart
 from ..words import with_error
 
 # Red is the side of 1 on which the population is lost.
 GROWTH = Quantity("growth", mark("Growth when rare"), "λ", level=1, colours=style.BLUE_RED[::-1])
-_LISTED = 10
+_LISTED, _NAMED = 10, 3
 
 
 def headline(result: Persistence) -> tuple[str, str]:
@@ -26,7 +27,7 @@ def headline(result: Persistence) -> tuple[str, str]:
     if result.invader:
         return tr("The invader spreads") if result.persists else tr("The invader fails"), number
     if result.persists:
-        return tr("A few individuals multiply"), number
+        return tr("A sparse population grows"), number
     return tr("A sparse population does not grow"), number
 
 
@@ -37,12 +38,50 @@ def ranking(result: Persistence) -> list[int]:
     return list(np.lexsort((-np.round(result.by_site, 12), np.round(result.without, 9))).tolist())
 
 
+def _leaders(names: list[str], worth: list[float]) -> tuple[list[str], int]:
+    """The first few that matter at all, with no tie cut in two; and how many tie for first place."""
+    values = np.append(worth, [0] * (_NAMED + 1))
+    margin = 1e-7 * values[0] + 1e-12
+    clear = [count for count in range(1, _NAMED + 1) if values[count - 1] > values[count] + margin]
+    return names[: max(clear, default=0)], int((values >= values[0] - margin).sum()) * (
+        values[0] > margin
+    )
+
+
+def what_matters(result: Persistence) -> tuple[str, str]:
+    """A sentence on the patches, and one on the links."""
+    order, short, links = ranking(result), short_names(result.labels), result.links or []
+    if len(order) < 2 or result.without is None or result.growth is None:
+        return "", ""
+    names, tied = _leaders(
+        [site_label(short[site]) for site in order],
+        [result.growth - result.without[site] for site in order],
+    )
+    patches = (
+        tr("{count} patches tie for the most important.", count=tied)
+        if tied
+        else tr("No single patch is needed.")
+    )
+    ends, tied = _leaders(
+        [f"{short[link['from'] - 1]} → {short[link['to'] - 1]}" for link in links],
+        [link["elasticity"] for link in links],
+    )
+    return (
+        tr("These matter most: {names}.", names="; ".join(names)) if names else patches,
+        tr("The links that matter most: {links}.", links="; ".join(ends))
+        if ends
+        else tr("No link stands out."),
+    )
+
+
 def summary(result: Persistence) -> list[str]:
     lines = [". ".join(headline(result))]
     if result.landscape_capacity is not None:
         lines.append(
             tr("Landscape capacity: {value}.", value=decimal(result.landscape_capacity, ".7g"))
         )
+    if ranking(result):
+        lines.append(tr("Patches, by the growth that is left without each:"))
     for site in ranking(result)[:_LISTED]:
         assert result.by_site is not None
         assert result.without is not None
@@ -54,6 +93,8 @@ def summary(result: Persistence) -> list[str]:
                 without=decimal(result.without[site], ".6f"),
             )
         )
+    if result.links:
+        lines.append(tr("Links, by the elasticity of the growth to each:"))
     return lines + [
         f"  {link['from_label']} → {link['to_label']}: {decimal(link['elasticity'], '.4g')}"
         for link in (result.links or [])[: _LISTED // 2]
