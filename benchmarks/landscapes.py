@@ -108,7 +108,7 @@ def landscapes() -> None:
     works = [
         partial(mp.sweep, base, **axes),
         partial(mp.sweep, seasonal, **axes),
-        partial(mp.continuation, base, ("local.r", (1.5, 3.1)), longest=8),
+        partial(mp.continuation, base, ("local.r", (1.5, 3.5)), longest=8),
         partial(mp.robustness, mp.load("fragile")),
     ]
     (usual, _), (seasons, _), (following, found), (fragility, _) = side_by_side(*works, rounds=7)

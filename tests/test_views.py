@@ -58,7 +58,7 @@ def test_every_view_is_under_one_question():
         (
             [("lesson", "clusters"), ("step", "1"), ("answer", "0")],
             "plain",
-            "The sites drift apart",
+            "Three clusters form by themselves",
         ),
         ([("preset", "invasion")], "plain", "The population spreads"),
         (

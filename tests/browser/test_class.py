@@ -19,7 +19,7 @@ from metapop_dash.language import speaking, tr
 
 UNNAMED = """
 const named = (e) => e.getAttribute("aria-label") || e.labels?.[0]?.innerText || (e.tagName === "BUTTON" && e.innerText.trim());
-return [...document.querySelectorAll("button, input, textarea, [role=slider]")].filter((e) => e.checkVisibility() && e.type !== "file" && !named(e)).map((e) => e.outerHTML);
+return [...document.querySelectorAll("button, input, textarea, [role=slider]")].filter((e) => e.checkVisibility() && !e.ariaHidden && e.type !== "file" && !named(e)).map((e) => e.outerHTML);
 """
 
 

@@ -126,7 +126,7 @@ def dialog() -> Any:
             ),
             className="help",
         ),
-        html.Div([choosing, html.Span(id="file-name")], className="row"),
+        html.Div([html.Label(choosing), html.Span(id="file-name")], className="row"),
         dmc.Textarea(
             id="file-text",
             label=tr("Or paste it"),
