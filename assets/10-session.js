@@ -33,12 +33,29 @@ window.metapop = {};
     timer = setTimeout(action, delay);
   }
 
+  // The callback is asked directly: through Dash's stores, each turn would visit every component twice more.
+  async function post(message) {
+    const { requests_pathname_prefix: prefix } = JSON.parse(document.getElementById("_dash-config").textContent);
+    const body = JSON.stringify({
+      output: "reply.data",
+      outputs: { id: "reply", property: "data" },
+      inputs: [{ id: "message", property: "data", value: message }],
+      state: [{ id: "settings", property: "data", value: { language: page.settings.language } }],
+      changedPropIds: ["message.data"],
+    });
+    // A failure is left to the retry.
+    const answer = await fetch(`${prefix}_dash-update-component`, { method: "POST", headers: { "Content-Type": "application/json" }, body })
+      .then((response) => response.json())
+      .catch(() => null);
+    page.received(answer?.response?.reply.data);
+  }
+
   function send(patience = RETRY_MS) {
     const edits = [...(session.inFlight?.edits ?? []), ...session.waiting];
     session.waiting = [];
     session.inFlight = { serial: ++session.serial, edits, at: performance.now() };
     const { serial, tab, state, shown, paused } = session;
-    page.set("message", { data: { serial, tab, state, shown: { ...shown }, paused, edits, ...page.look() } });
+    post({ serial, tab, state, shown, paused, edits, unfolded: [...page.unfolded], ...page.look() });
     // Edits apply to the state that was sent with them, so sending them again is safe.
     later(() => {
       page.showOffline();

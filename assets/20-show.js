@@ -2,12 +2,15 @@
 (function (page) {
   const byId = (id) => document.getElementById(id);
   const { session } = page;
+  const BOX_MS = 30;
   const SECTIONS = ["controls", "options", "play"];
 
   // The last value of each widget, which tells a user's change from an echo of ours.
   page.widgets = new Map();
   page.dragged = new Set();
   page.closed = new Map();
+  // A folded section has no widgets until it is first opened, since each one slows every turn.
+  page.unfolded = new Set();
   // Typed equations that were refused stay in their box, each with its message.
   const drafts = new Map();
   let problem = null;
@@ -70,7 +73,10 @@
         // A slider's range must not move under the pointer.
         const wanted = kind === "slider" && known && (sliding || !edits.length) ? { ...known, value: props.value } : props;
         page.widgets.set(name, wanted);
-        if (known && JSON.stringify(known) !== JSON.stringify(wanted)) page.set({ kind, key }, wanted);
+        if (!known || JSON.stringify(known) === JSON.stringify(wanted)) continue;
+        // A slider's box can wait until the figure has been painted.
+        if (kind === "box" && sliding) requestAnimationFrame(() => setTimeout(() => page.widgets.has(name) && page.set({ kind, key }, page.widgets.get(name)), BOX_MS));
+        else page.set({ kind, key }, wanted);
       }
     }
   }
@@ -79,6 +85,7 @@
     for (const [region, children] of Object.entries(reply.regions)) {
       const focused = byId(region).contains(document.activeElement) && document.activeElement;
       const { edit, value } = focused?.dataset ?? {};
+      const section = focused && focused.matches("summary") && focused.parentElement.dataset.section;
       const field = focused && focused.closest("[data-field]")?.dataset.field;
       // A rebuilt widget starts from the value that it was built with.
       for (const [, key] of JSON.stringify(children).matchAll(/"data-field":("(?:[^"\\]|\\.)*")/g)) {
@@ -90,7 +97,8 @@
         for (const section of byId(region).querySelectorAll("details")) {
           if (page.closed.has(section.dataset.section)) section.open = !page.closed.get(section.dataset.section);
         }
-        if (focused && !focused.isConnected) refocus(region, edit, value, field);
+        if (section) [...byId(region).querySelectorAll("details")].find((each) => each.dataset.section === section)?.firstChild.focus({ preventScroll: true });
+        else if (focused && !focused.isConnected) refocus(region, edit, value, field);
         if (SECTIONS.includes(region)) showProblem();
       }, 60);
     }
@@ -161,7 +169,6 @@
         byId("plot").style.minHeight = `${reply.figure.layout.meta.least_height}px`;
         byId("plot").setAttribute("aria-label", reply.described);
         page.panels = reply.figure.layout.meta;
-        page.set("figure", { figure: reply.figure });
       }
     }
     showRegions(reply);
@@ -184,6 +191,8 @@
     flag("started", true);
     page.showPending(session.waiting.length);
     page.showStatus();
+    // Last, when everything around it has taken its room.
+    if (reply.figure) page.draw(reply.figure);
     document.documentElement.dataset.turn = reply.serial;
     if (edits.length) page.checkSize();
   };

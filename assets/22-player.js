@@ -5,6 +5,7 @@
   const PATCHES_PER_SECOND = 2.5;
   const LATTICE_PER_SECOND = 12;
   const PAINT_MS = 30;
+  const QUIET_MS = 150;
   const calm = matchMedia("(prefers-reduced-motion: reduce)");
   const player = (page.player = { running: !calm.matches, time: 0 });
   let movie = null;
@@ -13,6 +14,7 @@
   let backdrop = null;
   let painted = {};
   let looping = false;
+  let quietUntil = 0;
 
   const graph = () => document.querySelector("#figure .js-plotly-plot");
   page.playsTime = () => Boolean(movie) && (page.widgets.get("choice option:play")?.value ?? "frame") === "frame";
@@ -156,7 +158,8 @@
     looping = Boolean(movie) && player.running;
     if (!looping) return;
     setTimeout(() => requestAnimationFrame((now) => {
-      if (movie && player.running && page.playsTime()) {
+      // While a change is on its way, the figure needs the time more.
+      if (movie && player.running && page.playsTime() && !session.inFlight?.edits.length && now > quietUntil) {
         const [frames] = movie.shape;
         const speed = movie.titles ? LATTICE_PER_SECOND : Math.max(PATCHES_PER_SECOND, frames / 20);
         player.time = (player.time + (Math.min(Math.max(now - before, 0), 250) * speed) / 1000) % frames;
@@ -180,6 +183,7 @@
 
   page.showMovie = function (reply, edits) {
     const before = movie;
+    quietUntil = performance.now() + QUIET_MS;
     movie = reply.movie;
     page.flag("playing-patches", movie && !movie.titles);
     if (reply.stage) [stage, backdrop] = [reply.stage, null];

@@ -7,6 +7,7 @@
   const CLICK_PIXELS = 4;
   const RESIZE_PIXELS = 30;
   let size = {};
+  let touched = null;
 
   function measure() {
     const { clientWidth, clientHeight } = byId("plot");
@@ -43,20 +44,36 @@
     for (const { prop_id: place, value } of window.dash_clientside.callback_context.triggered) {
       if (!place.startsWith("{")) continue;
       const { kind, key } = JSON.parse(place.slice(0, place.lastIndexOf(".")));
-      const known = page.widgets.get(`${kind} ${key}`);
-      const property = kind === "switch" ? "checked" : "value";
-      if (!known || value === undefined || value === null || known[property] === value) continue;
-      if (key === "kind" && ["matrix", "landscape"].includes(value)) {
-        setTimeout(() => page.set({ kind, key }, known));
-        page.openFiles();
-        continue;
-      }
-      page.widgets.set(`${kind} ${key}`, { ...known, [property]: value });
-      if (kind === "slider") page.dragged.add(key);
-      else page.dragged.delete(key);
-      page.edit(key, value, true);
+      moved(kind, key, value);
     }
   };
+
+  // Dash would pass a slider's value on only after visiting every component.
+  function watchSliders() {
+    new MutationObserver((changes) => {
+      for (const { target } of changes) {
+        const key = target.closest("[data-field]")?.dataset.field;
+        if (key && target.closest(".mantine-Slider-root") === touched) moved("slider", key, Number(target.getAttribute("aria-valuenow")));
+      }
+    }).observe(byId("page"), { subtree: true, attributeFilter: ["aria-valuenow"] });
+    for (const name of ["pointerdown", "keydown"]) {
+      document.addEventListener(name, ({ target, ctrlKey, metaKey }) => (touched = ctrlKey || metaKey ? null : target.closest(".mantine-Slider-root")), true);
+    }
+  }
+
+  function moved(kind, key, value) {
+    const known = page.widgets.get(`${kind} ${key}`);
+    const property = kind === "switch" ? "checked" : "value";
+    if (!known || value === undefined || value === null || known[property] === value) return;
+    if (key === "kind" && ["matrix", "landscape"].includes(value)) {
+      setTimeout(() => page.set({ kind, key }, known));
+      return page.openFiles();
+    }
+    page.widgets.set(`${kind} ${key}`, { ...known, [property]: value });
+    if (kind === "slider") page.dragged.add(key);
+    else page.dragged.delete(key);
+    page.edit(key, value, true);
+  }
 
   page.zoomed = function (change) {
     const ranges = {};
@@ -234,9 +251,13 @@
     document.addEventListener("keydown", pressed);
     document.addEventListener("click", ({ target }) => {
       const section = target.closest("summary")?.parentElement;
-      if (section) page.closed.set(section.dataset.section, section.open);
+      if (!section?.dataset.section) return;
+      page.closed.set(section.dataset.section, section.open);
+      page.unfolded.add(section.dataset.section);
+      if (!section.lastChild.hasChildNodes()) page.refresh();
     });
     new ResizeObserver(page.checkSize).observe(byId("plot"));
     watchClicks();
+    watchSliders();
   };
 })(window.metapop);

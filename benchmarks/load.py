@@ -41,6 +41,7 @@ class User:
         self.random, self.cookie = random.Random(seed), f"metapop-user={uuid.uuid4().hex}"
         self.failures = 0
         self.tab = Tab(self.post)
+        self.tab.unfolded = []
         for edit in edits:
             self.tab.edit(*edit)
 

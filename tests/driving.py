@@ -24,6 +24,8 @@ return bottom <= innerHeight && element.contains(document.elementFromPoint((left
 """
 UNFOLD = """
 const field = [...document.querySelectorAll("[data-field]")].find((each) => each.dataset.field === arguments[0]);
+const folded = [...document.querySelectorAll("aside details:not([open])")];
+if (!field) folded.forEach((each) => each.firstChild.click());
 for (let part = field; (part = part?.parentElement.closest("details")); ) part.open || part.firstChild.click();
 return Boolean(field);
 """

@@ -26,6 +26,8 @@ def as_upload(content):
 class Tab:
     """`post` takes a callback's body and returns its JSON."""
 
+    unfolded = None
+
     def __init__(self, post, language="en"):
         self.post, self.language = post, language
         self.name, self.state, self.shown, self.figure = uuid.uuid4().hex, None, {}, None
@@ -37,6 +39,7 @@ class Tab:
             "state": self.state,
             "shown": self.shown,
             "edits": edits,
+            "unfolded": self.unfolded,
             **extra,
         }
         self.reply = self.post(callback_body(["reply.data"], "message", message, self.language))[

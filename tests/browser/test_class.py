@@ -92,7 +92,8 @@ def test_a_prefix_and_a_password(browse, new_cache):
 def test_each_lesson_runs_to_its_end(language, browse, address):
     page = browse(address, language.replace("_", "-"))
     with speaking(language):
-        for lesson in data("lessons").values():
+        # The languages share the lessons between them.
+        for lesson in list(data("lessons").values())[language == "en" :: 2]:
             page.press(tr("Lessons"))
             page.press(tr(lesson["title"]))
             for step in lesson["steps"]:

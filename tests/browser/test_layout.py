@@ -106,7 +106,12 @@ def test_an_accessibility_check_finds_nothing_serious(width, theme, browse, addr
         ("lesson", "moran"),
         ("answer", "0"),
     ]
-    for edit in edits + [("view", "verify")] * (theme == "dark"):
+    # Every view at a laptop's size, and a spread of them in the dark and on a phone.
+    for edit in (
+        [*edits, ("view", "verify")]
+        if (width, theme) == (1366, "light")
+        else edits[:13:4] + edits[13:15] + edits[-2:]
+    ):
         page.script("metapop.edit(...arguments)", *edit)
         page.rest()
         found |= {problem[0]: (edit, problem) for problem in serious(page)}

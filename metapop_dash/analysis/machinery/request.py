@@ -19,11 +19,12 @@ from ...model.identity import once_per_object
 from ...model.paths import resolve, site_start
 from ...scenarios.scenario import Scenario
 from ..declarations import ANALYSES
+from .results import as_json
 
 
 @once_per_object
 def digest(scenario: Scenario) -> str:
-    return hashlib.sha256(json.dumps(scenario.to_dict()).encode()).hexdigest()
+    return hashlib.sha256(as_json(scenario).encode()).hexdigest()
 
 
 @dataclass(frozen=True)

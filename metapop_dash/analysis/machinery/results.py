@@ -13,6 +13,7 @@ from pydantic_core import to_json
 from ...display import html_table
 from ...errors import InputError
 from ...language import tr
+from ...model.identity import once_per_object
 from ...scenarios.scenario import Scenario
 from ...version import __version__
 
@@ -81,6 +82,7 @@ def analysis_of(result: Report | xr.Dataset) -> str:
     return str(result.attrs["analysis"])
 
 
+@once_per_object
 def as_json(scenario: Scenario) -> str:
     """Python's encoder would take longer over a dense network than the simulation does."""
     return to_json(scenario.to_dict()).decode()

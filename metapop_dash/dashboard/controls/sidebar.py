@@ -1,6 +1,6 @@
 """The controls that a scenario needs."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -122,11 +122,8 @@ class _Builder(Sliders):
                 0, Field("text", f"members:{name}", tr("sites"), listed, meaning, owner=name)
             )
         items.append(
-            Section(
-                f"details:{name}",
-                tr("Equations, start and capacity"),
-                list(self.details(name, group)),
-                open=False,
+            self.section(
+                f"details:{name}", tr("Equations, start and capacity"), self.details(name, group)
             )
         )
         return Section(f"group:{name}", tr("Group {group}", group=name), items, group_colour(index))
@@ -174,8 +171,8 @@ class _Builder(Sliders):
                 )
 
 
-def scenario_controls(state: State) -> list[Item]:
-    builder, scenario, titles = _Builder(state), state.scenario, presets()
+def scenario_controls(state: State, unfolded: Collection[str] | None = None) -> list[Item]:
+    builder, scenario, titles = _Builder(state, unfolded), state.scenario, presets()
     chosen = state.options.get("page", {}).get("preset")
     items: list[Item] = [
         Field(
@@ -186,7 +183,7 @@ def scenario_controls(state: State) -> list[Item]:
             choices=titles,
             sections=sections(),
         ),
-        *NetworkControls(state).network(),
+        *NetworkControls(state, unfolded).network(),
     ]
     if removed := removed_names(scenario):
         items.append(
@@ -213,15 +210,15 @@ def scenario_controls(state: State) -> list[Item]:
     items += [builder.group(index, name, group) for index, (name, group) in groups]
     return [
         *items,
-        Section(
-            "noise", tr("Noise and chance"), list(builder.noise()), open=scenario.noise != Noise()
+        builder.section(
+            "noise", tr("Noise and chance"), builder.noise(), open=scenario.noise != Noise()
         ),
-        Section(
+        builder.section(
             "lists",
             tr("Unequal sites and seasons"),
-            list(builder.lists()),
+            builder.lists(),
             open=bool(scenario.seasons),
         ),
-        Section("run", tr("Run length"), list(builder.sliders("run")), open=False),
+        builder.section("run", tr("Run length"), builder.sliders("run"), open=False),
         Row([Button("add_group", tr("Add a group"))]),
     ]

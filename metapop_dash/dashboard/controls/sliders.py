@@ -1,6 +1,6 @@
 """A slider for each of a scenario's numbers."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from ...figures.labels import target_label
 from ...language import mark, tr
@@ -8,7 +8,7 @@ from ...model.paths import Target, resolve, targets
 from ...scenarios.scenario import Scenario
 from ..state.free_numbers import entries, is_fixed, is_tied
 from ..state.state import State
-from .items import Field
+from .items import Field, Item, Section
 
 WORDS = {
     "wrap": mark("Wrap around"), "reflect": mark("Reflect"), "absorb": mark("Absorb"),
@@ -46,9 +46,15 @@ def slider_for(scenario: Scenario, path: str) -> Field:
 
 
 class Sliders:
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, unfolded: Collection[str] | None) -> None:
+        self.unfolded = unfolded
         self.state, self.scenario = state, state.scenario
         self.targets = targets(state.scenario)
+
+    def section(self, name: str, title: str, items: Iterable[Item], open: bool = False) -> Section:
+        """The items of a folded one are not made until it is opened."""
+        wanted = open or self.unfolded is None or name in self.unfolded
+        return Section(name, title, list(items) if wanted else [], open=open)
 
     def sliders(self, *keys: str) -> Iterator[Field]:
         scenario = self.scenario

@@ -34,15 +34,13 @@ def _in_browser(app: Dash) -> None:
         )
 
     run("start", Input("settings", "data"), at_start=True)
-    run("received", Input("reply", "data"))
     run(
         "changed",
         *(
             Input({"kind": kind, "key": ALL}, "checked" if kind == "switch" else "value")
-            for kind in ("slider", "box", "choice", "switch")
+            for kind in ("box", "choice", "switch")
         ),
     )
-    run("zoomed", Input("figure", "relayoutData"))
     run("chooseFile", Input("file-chooser", "contents"), State("file-chooser", "filename"))
     run("pasteFile", Input("file-text", "value"))
     run("useFile", Input("file-use", "n_clicks"), Input("file-read", "data"))

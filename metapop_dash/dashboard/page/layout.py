@@ -12,14 +12,6 @@ from ..hosting.settings import Settings
 from ..hosting.upload_limit import too_large
 from . import file_dialog, glossary, share_dialog
 
-_GRAPH: Any = {
-    "displayModeBar": False,
-    "showSendToCloud": False,
-    "doubleClick": False,
-    "showTips": False,
-    "showAxisRangeEntryBoxes": False,
-}
-
 
 def _tool(name: str, label: str, **marks: str) -> Any:
     return html.Button(
@@ -151,17 +143,8 @@ def _script_settings(settings: Settings) -> dict[str, Any]:
 
 
 def layout(settings: Settings) -> Any:
-    blank = {
-        "data": [],
-        "layout": {
-            "xaxis": {"visible": False},
-            "yaxis": {"visible": False},
-            "paper_bgcolor": "rgba(0,0,0,0)",
-            "plot_bgcolor": "rgba(0,0,0,0)",
-        },
-    }
     plot = [
-        dcc.Graph(id="figure", figure=blank, config=_GRAPH, responsive=True),
+        html.Div(id="figure"),
         html.Span(tr("Outdated"), id="outdated"),
         html.Span(id="cursor"),
     ]
@@ -205,6 +188,8 @@ def layout(settings: Settings) -> Any:
             glossary.dialog(),
             share_dialog.dialog(),
             dcc.Store(id="settings", data=_script_settings(settings)),
+            # It only loads Plotly. assets/25-figure.js draws, without a round through Dash.
+            html.Div(dcc.Graph(), hidden=True),
             dcc.Download(id="download"),
             *stores,
         ],

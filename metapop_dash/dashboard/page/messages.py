@@ -9,7 +9,10 @@ from ..computing.backend import Status
 
 
 class Message(BaseModel):
-    """`shown` names what the page already has in each region, so that it is not sent again."""
+    """`shown` names what the page already has in each region, so that it is not sent again.
+
+    `unfolded` names the folded sections that have been opened; None asks for them all.
+    """
 
     model_config = ConfigDict(allow_inf_nan=False)
     serial: int = 0
@@ -22,6 +25,7 @@ class Message(BaseModel):
     dark: bool = False
     presenting: bool = False
     paused: bool = False
+    unfolded: list[str] | None = Field(None, max_length=1000)
 
 
 @dataclass

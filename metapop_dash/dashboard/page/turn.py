@@ -178,7 +178,9 @@ class Turn:
         exploring, asking = plan.side is None, lessons.is_asking(state)
         self._region(
             "controls",
-            lessons.controls(state) or scenario_controls(state) if plan.side is None else plan.side,
+            lessons.controls(state) or scenario_controls(state, message.unfolded)
+            if plan.side is None
+            else plan.side,
         )
         self._region("options", page.items)
         self._region("play", [play_choice(page)] if exploring else [])
