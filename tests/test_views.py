@@ -248,3 +248,14 @@ def test_only_patches_that_matter_are_named_and_ties_are_called_ties():
     pair = {"kind": "matrix", "values": [[0, 0, 0], [0, 0, 1], [0, 1, 0]]}
     found = mp.persistence(mp.Scenario.from_dict(data(pair, group(3))))
     assert what_matters(found)[0] == "These matter most: site 2; site 3."
+
+
+def test_a_sliders_short_turn_shows_the_same_values_as_a_full_one(tab):
+    tab.unfolded = []
+    tab.edit("tie:f.local.r")
+    short = tab.turn(("set:g.local.r", "4,5"))["values"]
+    full = tab.turn()["values"]
+    assert short["set:f.local.r"]["box"]["value"] == "4.5" and "kind" in full.keys() - short.keys()
+    assert short == {key: full[key] for key in short}
+    tab.edit("map:f", "custom")
+    assert "r = 2" in tab.turn(("set:f.local.r", 2))["values"]["equations:f"]["box"]["value"]

@@ -96,6 +96,10 @@ def dataset(
     notices: Sequence[str] = (),
     **details: Any,
 ) -> xr.Dataset:
+    return xr.Dataset(variables, coords, attributes(scenario, analysis, notices) | details)
+
+
+def attributes(scenario: Scenario | None, analysis: str, notices: Sequence[str]) -> dict[str, Any]:
     """Attributes are text or numbers, so that every file format can hold them."""
     attrs = {
         "format": RESULT_FORMAT,
@@ -106,7 +110,7 @@ def dataset(
     }
     if scenario is None:
         del attrs["scenario"]
-    return xr.Dataset(variables, coords, attrs | details)
+    return attrs
 
 
 def notices_of(result: Report | xr.Dataset) -> list[str]:

@@ -23,7 +23,7 @@ from ..machinery import cost
 from ..machinery.admission import question
 from ..machinery.cost import Cost
 from ..machinery.grid import Points
-from ..machinery.results import dataset
+from ..machinery.results import attributes
 from ..methods.laws import fraction_notices
 from ..methods.orbit_notices import blur_notice, underflow_notice
 from ..methods.rounding import collapsed, emptied_by_underflow
@@ -63,12 +63,16 @@ def _lock_notices(scenario: Scenario, batch: Batch, last: Floats, engine: str) -
 
 
 @lru_cache(maxsize=8)
-def _coordinates(
+def _template(
     wiring: Wiring, groups: tuple[str, ...], components: tuple[str, ...], transient: int, steps: int
-) -> xr.Coordinates:
-    """Building their indexes takes as long as a usual run, and a slider leaves them as they are."""
+) -> xr.Dataset:
+    """Building a Dataset takes as long as a usual run, and a slider leaves its shape as it is."""
     time = transient + np.arange(1, steps + 1)
-    return xr.Dataset(coords={"time": time, **site_coordinates(wiring, groups, components)}).coords
+    nothing = np.broadcast_to(0.0, (steps, len(wiring.group_of), len(components)))
+    return xr.Dataset(
+        {"density": (("time", "site", "component"), nothing)},
+        {"time": time, **site_coordinates(wiring, groups, components)},
+    )
 
 
 def from_the_start(scenario: Scenario, steps: int) -> Scenario:
@@ -156,8 +160,9 @@ def simulate(
     elif not levels.random:
         with np.errstate(all="ignore"):
             notices += _lock_notices(scenario, batch, last, engine)
-    coords = _coordinates(
+    template = _template(
         wiring, tuple(scenario.groups), scenario.components, run.transient, run.steps
     )
-    variables = {"density": (("time", "site", "component"), density)}
-    return dataset(scenario, "simulate", variables, coords, notices, status=status)
+    result = template.copy(data={"density": density})
+    result.attrs = attributes(scenario, "simulate", notices) | {"status": status}
+    return result

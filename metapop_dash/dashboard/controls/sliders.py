@@ -45,6 +45,25 @@ def slider_for(scenario: Scenario, path: str) -> Field:
     return Field("slider", f"set:{path}", label, target.value, tr(parameter.meaning), parameter)
 
 
+def rate_sliders(state: State, path: str) -> list[Field]:
+    """The sliders that a built-in law's parameter moves; none if anything else may show it."""
+    target = resolve(state.scenario, path)[0]
+    if (
+        len(target.keys) != 4
+        or target.index
+        or isinstance(target.held, tuple)
+        or path != target.path
+    ):
+        return []
+    moved = resolve(state.scenario, target.shared_path) if is_tied(state, target) else [target]
+    if any(len(each.keys) != 4 or isinstance(each.held, tuple) for each in moved):
+        return []
+    return [
+        Field("slider", f"set:{each.path}", "", each.value, parameter=each.parameter)
+        for each in moved
+    ]
+
+
 class Sliders:
     def __init__(self, state: State, unfolded: Collection[str] | None) -> None:
         self.unfolded = unfolded

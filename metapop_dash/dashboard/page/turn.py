@@ -18,9 +18,10 @@ from ...model.identity import once_per_object
 from ...model.wiring import Wiring, wiring_of
 from ..computing.backend import Backend, Gathered
 from ..computing.result_cache import key_of
-from ..controls.items import Item, fields_in, shape_of
+from ..controls.items import Field, Item, fields_in, shape_of
 from ..controls.mantine import widgets
 from ..controls.sidebar import scenario_controls
+from ..controls.sliders import rate_sliders
 from ..state import links
 from ..state.state import State
 from ..views import VIEWS, planned, questions_for, with_usable_view
@@ -84,6 +85,22 @@ class Turn:
         self.reply.values |= {field.key: field.shown() for field in fields_in(items)}
         if self._is_new(region, items):
             self.reply.regions[region] = widgets(items)
+
+    def _slid(self) -> list[Field]:
+        """The controls that change, where the edits leave all the others as they are."""
+        message, state = self.message, self.state
+        known = "controls" in message.shown and message.unfolded == [] and message.state
+        if not known or self.reply.problem or state.lesson:
+            return []
+        # A changed preset loses its name.
+        fields = [Field("choice", "preset", "", None, choices={})] if message.edits else []
+        for key, _ in message.edits:
+            if not key.startswith("set:") or not (
+                found := rate_sliders(state, key.removeprefix("set:"))
+            ):
+                return []
+            fields += found
+        return fields
 
     def _later(self, results: Results) -> dict[str, Any]:
         """Other attractors and fragility, sought once the controls rest and only with capacity to spare."""
@@ -176,14 +193,17 @@ class Turn:
         state, message, reply = self.state, self.message, self.reply
         page, plan = planned(state)
         exploring, asking = plan.side is None, lessons.is_asking(state)
-        self._region(
-            "controls",
-            lessons.controls(state) or scenario_controls(state, message.unfolded)
-            if plan.side is None
-            else plan.side,
-        )
         self._region("options", page.items)
-        self._region("play", [play_choice(page)] if exploring else [])
+        if exploring and (slid := self._slid()):
+            reply.values |= {field.key: field.shown() for field in slid}
+        else:
+            own = (
+                lessons.controls(state) or scenario_controls(state, message.unfolded)
+                if plan.side is None
+                else plan.side
+            )
+            self._region("controls", own)
+            self._region("play", [play_choice(page)] if exploring else [])
         self._region("lesson", lessons.card(state))
         reply.view, reply.title = state.view, state.scenario.title or ""
         drawn_as = "dynamics" if asking else state.view
