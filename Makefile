@@ -9,13 +9,13 @@ run: .venv/run.stamp
 
 quick: .venv/test.stamp
 	METAPOP_DASH_CACHE_DIR=.pytest_cache/metapop $(BIN)/metapop-dash compile
-	$(BIN)/pytest -q -n auto --maxprocesses 4 -m "not slow" --ignore tests/browser
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m "not slow" --ignore tests/browser
 
 test: .venv/test.stamp browser
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	METAPOP_DASH_CACHE_DIR=.pytest_cache/metapop $(BIN)/metapop-dash compile & $(BIN)/mypy && wait $$!
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 bench: .venv/bench.stamp browser
 	$(BIN)/python benchmarks/run.py

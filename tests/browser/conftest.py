@@ -15,9 +15,12 @@ def browse(tmp_path):
     """Opens an address in a fresh browser, whose console must stay clean."""
     browsers = []
 
-    def visit(url, language="en-US", width=1366, before=None):
+    def visit(url, language="en-US", width=1366, before=None, moving=False):
         options = chrome_options()
         options.add_argument(f"--accept-lang={language}")
+        if not moving:
+            # Painting the patches without a GPU would take a core from the other tests.
+            options.add_argument("--force-prefers-reduced-motion")
         browsers.append(
             Browser(
                 "chrome",

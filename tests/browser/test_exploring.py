@@ -131,7 +131,8 @@ def test_extinction_convergence_and_the_other_studies(page):
     assert "adds to 1.5" in page.text('[data-field="set:network.settle[0][1][0]"] .problem')
 
 
-def test_the_lattice_plays(page):
+def test_the_lattice_plays(browse, address):
+    page = browse(address, moving=True)
     page.choose("preset", "Host-parasitoid waves")
     first = page.titles
     page.until(lambda: page.titles != first)

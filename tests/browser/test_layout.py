@@ -16,7 +16,8 @@ def settled(page):
     )
 
 
-def test_time_plays_from_the_start_with_no_requests(page):
+def test_time_plays_from_the_start_with_no_requests(browse, address):
+    page = browse(address, moving=True)
     assert page.figure[1][0] == -0.5 and "patch of habitat" in page.text("#about")
     assert all(map(page.in_sight, ["#player canvas", "#plot", "#about", "#play-button"]))
     assert page.all('.views [data-value="map"]') and page.all('.views [data-value="bifurcation"]')
@@ -31,11 +32,7 @@ def test_time_plays_from_the_start_with_no_requests(page):
     assert page.script(REQUESTS) == asked
 
 
-def test_reduced_motion_starts_paused_at_generation_0(browse, address):
-    calm = {"features": [{"name": "prefers-reduced-motion", "value": "reduce"}]}
-    page = browse(
-        address, before=lambda driver: driver.execute_cdp_cmd("Emulation.setEmulatedMedia", calm)
-    )
+def test_reduced_motion_starts_paused_at_generation_0(page):
     assert (page.text(".clock"), page.text("#play-button")) == ("generation 0", "Play")
     page.find("#player input").send_keys(Keys.ARROW_RIGHT)
     assert page.text(".clock") == "generation 1"
