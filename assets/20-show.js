@@ -81,7 +81,14 @@
     }
   }
 
-  function showRegions(reply) {
+  // Unfolding a section rebuilds the controls, and must not cost a refused text.
+  function withDrafts(children) {
+    return JSON.parse(JSON.stringify(children), (_, part) =>
+      part?.id?.kind === "box" && drafts.has(part.id.key) ? { ...part, value: page.widgets.get(`box ${part.id.key}`).value } : part,
+    );
+  }
+
+  function showRegions(reply, edits) {
     for (const [region, children] of Object.entries(reply.regions)) {
       const focused = byId(region).contains(document.activeElement) && document.activeElement;
       const { edit, value } = focused?.dataset ?? {};
@@ -89,10 +96,11 @@
       const field = focused && focused.closest("[data-field]")?.dataset.field;
       // A rebuilt widget starts from the value that it was built with.
       for (const [, key] of JSON.stringify(children).matchAll(/"data-field":("(?:[^"\\]|\\.)*")/g)) {
+        if (!edits.length && drafts.has(JSON.parse(key))) continue;
         drafts.delete(JSON.parse(key));
         for (const kind of ["slider", "box", "choice", "switch"]) page.widgets.delete(`${kind} ${JSON.parse(key)}`);
       }
-      page.set(region, { children });
+      page.set(region, { children: drafts.size ? withDrafts(children) : children });
       setTimeout(() => {
         for (const section of byId(region).querySelectorAll("details")) {
           if (page.closed.has(section.dataset.section)) section.open = !page.closed.get(section.dataset.section);
@@ -171,7 +179,7 @@
         page.panels = reply.figure.layout.meta;
       }
     }
-    showRegions(reply);
+    showRegions(reply, edits);
     showValues(reply, edits);
     showBanner(reply.banner);
     showAbout(reply);
