@@ -10,6 +10,8 @@ from metapop_dash.catalog import gallery
 from metapop_dash.catalog.specs import scenario_of, variants
 from metapop_dash.engine.assembly import make_batch
 
+pytestmark = pytest.mark.slow
+
 
 def panels(name):
     return [

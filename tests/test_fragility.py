@@ -7,6 +7,8 @@ from building import constant, group, ricker, scenario, typed
 
 import metapop_dash as mp
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_worst_cycle_is_a_cycle_with_that_number():
     system = mp.load("fragile")
@@ -50,7 +52,6 @@ def test_on_a_cycle_the_worst_is_its_own_number():
     )
 
 
-@pytest.mark.slow
 def test_points_of_figure_4_1_that_burst_are_called_fragile():
     axes = (
         ("f.migration.mu", np.linspace(0.05, 0.45, 9)),

@@ -17,6 +17,8 @@ from metapop_dash.figures.chart import Arrows, Heat, Rule
 from metapop_dash.figures.standard import chart_of
 from metapop_dash.files.records import restored
 
+pytestmark = pytest.mark.slow
+
 PUBLIC = {name: getattr(mp, name) for name in mp.__all__ if inspect.isfunction(getattr(mp, name))}
 PUBLIC |= {
     name: getattr(mp.Scenario, name) for name in ("from_dict", "to_dict", "with_values", "value")
@@ -58,13 +60,7 @@ def test_a_docstring_covers_each_argument_and_the_result(name):
     assert "\nReturns:\n" in text and "\nExample:\n" in text
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        pytest.param(n, marks=[pytest.mark.slow] if n == "verify" else [])
-        for n in [*PUBLIC, "Scenario"]
-    ],
-)
+@pytest.mark.parametrize("name", [*PUBLIC, "Scenario"])
 def test_a_docstrings_example_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text, names = inspect.getdoc(PUBLIC.get(name, mp.Scenario)), {"mp": mp, "np": np, "Path": Path}

@@ -17,6 +17,8 @@ from metapop_dash.dashboard.page import file_preview
 from metapop_dash.dashboard.views import TABS
 from metapop_dash.files.results import from_npz
 
+pytestmark = pytest.mark.slow
+
 SMALL = {name: {"resolution": "16", "runs": 20, "horizon": 10} for name in TABS}
 ODD_ONES = {
     "no clusters": [("kind", "ring")],
@@ -44,7 +46,6 @@ def scenario(tab):
     return mp.Scenario.from_dict(tab.state["scenario"])
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "start",
     [
@@ -176,7 +177,6 @@ def test_an_import_asks_for_the_direction_and_offers_to_normalise():
     assert network["normalise"] and sorted(items[1].rows) == [["a", "b", "1"], ["b", "a", "1"]]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "view",
     [

@@ -8,6 +8,8 @@ from metapop_dash.catalog import data, gallery
 from metapop_dash.catalog.specs import scenario_of
 from metapop_dash.figures.for_page import plotly_figure
 
+pytestmark = pytest.mark.slow
+
 NETWORKS = [
     ("global", None),
     ("weighted", 2),

@@ -19,6 +19,8 @@ from metapop_dash.figures.chart import Heat, Line
 from metapop_dash.figures.labels import short_names
 from metapop_dash.figures.standard import chart_of
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def tab(site):
