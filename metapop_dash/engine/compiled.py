@@ -1,5 +1,6 @@
 """The compiled engine: packs a batch into the tables that the kernels read."""
 
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -21,6 +22,7 @@ from .kernel_tables import Calls, Mixers, Model, TangentTables
 from .machine_code import MachineCode
 from .tangent import Tangent
 
+_packing = threading.Lock()
 # A block of points should fit in the first-level cache.
 _BLOCK_NUMBERS = 3000
 _FEWEST_LANES, _MOST_LANES, _DENSE_LANES = 64, 256, 48
@@ -61,7 +63,10 @@ def _mixers(matrices: Sequence[Links]) -> Mixers:
     parts = [none if links.is_dense else _paired_rows(links) for links in matrices]
     shares = np.concatenate([[], *(rows.shares for rows in parts)])
     pools = [links.gather.shape[0] for links in matrices]
-    dense = [packed(links).ctypes.data if links.is_dense else 0 for links in matrices]
+    # Two threads would each pack a copy, and the address of the one that is not kept would dangle.
+    with _packing:
+        dense = [packed(links).ctypes.data if links.is_dense else 0 for links in matrices]
+        product = dense_product().addresses["product"] if any(dense) else 0
     by_point = any(links.by_point for links in matrices)
     return Mixers(
         first_row=np.cumsum([0, *(len(rows.lengths) for rows in parts)], dtype=np.int64),
@@ -72,7 +77,7 @@ def _mixers(matrices: Sequence[Links]) -> Mixers:
         shares=shares,
         share_rows=shares.astype(np.int64) - 1 if by_point else np.zeros(0, np.int64),
         dense=np.array(dense, np.int64),
-        dense_product=dense_product().addresses["product"] if any(dense) else 0,
+        dense_product=product,
     )
 
 
