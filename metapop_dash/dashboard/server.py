@@ -9,6 +9,7 @@ from flask_caching import Cache
 
 from ..language import speaking
 from .computing.backend import Backend
+from .computing.result_cache import ResultCache
 from .hosting.guards import guard, language_of_request
 from .hosting.listening import listen
 from .hosting.settings import MEGABYTE, Settings
@@ -31,7 +32,8 @@ def create_app(settings: Settings | None = None) -> Dash:
         "CACHE_DIR": str(settings.cache_dir / "results"),
         "CACHE_BYTES": int(settings.cache_mb * MEGABYTE),
     }
-    server.extensions["metapop_dash"] = backend = Backend(settings, Cache(server, config=disk))
+    backend = Backend(settings, ResultCache(Cache(server, config=disk)))
+    server.extensions["metapop_dash"] = backend
     server.before_request(backend.start)
     app = Dash(
         __name__,
@@ -54,7 +56,7 @@ def create_app(settings: Settings | None = None) -> Dash:
 
 
 def serve(host: str | None = None, port: str | None = None) -> None:
-    """One process, so that every user shares the kernels, the jobs and the cache."""
+    """One process holds the jobs and the cache, so that every user shares them."""
     settings = Settings.from_environment(host=host, port=port)
     server = create_app(settings).server
     # A request passes the interpreter's lock many times, and would wait 5 ms for each.

@@ -9,8 +9,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from flask_caching import Cache
-
 from ... import limits
 from ...analysis.machinery.cost import generations
 from ...analysis.machinery.request import Request
@@ -46,13 +44,17 @@ class Status:
 
 @dataclass
 class Gathered:
-    """The finest result so far for each slot. `seen` is how many results its `job` had."""
+    """The finest result so far for each slot. `seen` is how many results its `job` had.
+
+    `queued` says that some result could not be had at once.
+    """
 
     results: dict[str, Any] = field(default_factory=dict)
     keys: list[str] = field(default_factory=list)
     status: Status = Status()
     job: Job | None = None
     seen: int = 0
+    queued: bool = False
 
 
 def _compile_aside() -> None:
@@ -73,8 +75,8 @@ def _compile_aside() -> None:
 
 
 class Backend:
-    def __init__(self, settings: Settings, disk: Cache) -> None:
-        self.settings, self.cache = settings, ResultCache(disk)
+    def __init__(self, settings: Settings, cache: ResultCache) -> None:
+        self.settings, self.cache = settings, cache
         self.pacing = Pacing()
         self.jobs = Jobs(self.cache, settings)
         self._quick = replace(settings.limits, work=min(_QUICK_WORK, settings.limits.work))
@@ -132,7 +134,7 @@ class Backend:
                     found[request.key] = result
                     break
                 missing.append((stage, request))
-        gathered = Gathered()
+        gathered = Gathered(queued=bool(missing))
         ordered = [request for _, request in sorted(missing, key=lambda pair: pair[0])]
         if paused:
             ordered, gathered.status = (

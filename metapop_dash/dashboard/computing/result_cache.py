@@ -11,6 +11,7 @@ from typing import Any
 
 import xarray as xr
 from flask_caching import Cache
+from flask_caching.backends import NullCache
 
 from ...analysis.machinery.request import Request
 from ...analysis.machinery.results import Result
@@ -51,8 +52,8 @@ def _bytes_held(result: Any) -> int:
 
 
 class ResultCache:
-    def __init__(self, disk: Cache) -> None:
-        self.disk, self._lock = disk, threading.Lock()
+    def __init__(self, disk: Cache | NullCache, memory_bytes: int = _MEMORY_BYTES) -> None:
+        self.disk, self._memory_bytes, self._lock = disk, memory_bytes, threading.Lock()
         self._recent: OrderedDict[str, tuple[Any, int]] = OrderedDict()
         self._held = 0
         self._computing: dict[str, threading.Event] = {}
@@ -62,7 +63,7 @@ class ResultCache:
         with self._lock:
             self._held += size - self._recent.pop(key, (None, 0))[1]
             self._recent[key] = result, size
-            while self._held > _MEMORY_BYTES and len(self._recent) > 1:
+            while self._held > self._memory_bytes and len(self._recent) > 1:
                 self._held -= self._recent.popitem(last=False)[1][1]
 
     def known(self, key: str, on_disk: bool = True) -> Any:

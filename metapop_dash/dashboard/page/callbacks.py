@@ -23,8 +23,7 @@ from . import share_dialog, thumbnails
 from .downloads import download
 from .file_preview import Answers, Preview, preview
 from .messages import Message
-from .polls import Polls
-from .turn import reply_to
+from .replies import Replies
 
 
 def _in_browser(app: Dash) -> None:
@@ -49,7 +48,7 @@ def _in_browser(app: Dash) -> None:
 
 def register(app: Dash, backend: Backend) -> None:
     settings, reader = backend.settings, State("settings", "data")
-    polls = Polls(backend)
+    app.server.extensions["metapop_dash.replies"] = replies = Replies(backend)
 
     @contextmanager
     def serving(page: Any) -> Iterator[None]:
@@ -68,7 +67,7 @@ def register(app: Dash, backend: Backend) -> None:
     def answer(sent: Any, page: Any) -> dict[str, Any]:
         with serving(page):
             message = checked(sent)
-            return reply_to(message, backend, polls, user_of_request(message.tab)).to_dict()
+            return replies.to(message, user_of_request(message.tab)).to_dict()
 
     def save(sent: Any, page: Any) -> tuple[Any, Any]:
         message = checked(sent)

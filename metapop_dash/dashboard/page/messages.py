@@ -16,16 +16,16 @@ class Message(BaseModel):
 
     model_config = ConfigDict(allow_inf_nan=False)
     serial: int = 0
-    tab: str = Field("", max_length=64)
+    tab: str = Field(default="", max_length=64)
     state: Any = None
     edits: list[tuple[str, Any]] = Field(default_factory=list, max_length=200)
     shown: dict[str, str] = Field(default_factory=dict)
-    width: float = Field(1000, ge=50, le=20_000)
-    height: float = Field(520, ge=0, le=20_000)
+    width: float = Field(default=1000, ge=50, le=20_000)
+    height: float = Field(default=520, ge=0, le=20_000)
     dark: bool = False
     presenting: bool = False
     paused: bool = False
-    unfolded: list[str] | None = Field(None, max_length=1000)
+    unfolded: list[str] | None = Field(default=None, max_length=1000)
 
 
 @dataclass

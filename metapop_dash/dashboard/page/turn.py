@@ -32,7 +32,6 @@ from ..views.verdict import later_requests, verdict_banner, verdict_requests
 from . import edits, lessons
 from .messages import Message, Reply
 from .navigation import play_choice
-from .polls import Polls
 
 _SEARCH_SECONDS = 0.04
 
@@ -122,7 +121,7 @@ class Turn:
         )
         try:
             job = jobs.follow(
-                f"{self.message.tab}/search", self.user, missing if resting else [], optional=True
+                _search_of(self.message.tab), self.user, missing if resting else [], optional=True
             )
         except LimitError:
             job = None
@@ -223,7 +222,9 @@ class Turn:
         self.gathered = gathered = self.backend.gather(
             message.tab, self.user, wanted, bool(message.edits), message.paused
         )
-        reply.rest_ms = self.backend.pacing.rest_ms(message.tab, bool(message.edits))
+        if message.edits or not message.state:
+            swept = any(stages[-1].swept for stages in wanted.values())
+            reply.shown["pace"] = "slow" if swept or gathered.queued else "quick"
         reply.status = gathered.status
         reply.shown["keys"] = shape_of(gathered.keys)
         if asking:
@@ -252,7 +253,7 @@ def _wiring_digest(wiring: Wiring) -> str:
     return shape_of(wiring.network, wiring.group_of.tobytes(), wiring.lost_sites, wiring.lost_links)
 
 
-def _taken_or_undone(message: Message, backend: Backend, user: str) -> Turn:
+def taken_or_undone(message: Message, backend: Backend, user: str) -> Turn:
     """If the new state cannot be shown, the page keeps its old one and says why."""
     try:
         (turn := Turn(message, backend, user)).take()
@@ -271,10 +272,11 @@ def _taken_or_undone(message: Message, backend: Backend, user: str) -> Turn:
     return turn
 
 
-def reply_to(message: Message, backend: Backend, polls: Polls, user: str) -> Reply:
-    if quiet := polls.answer(message):
-        return quiet
-    with backend.pacing.turn():
-        turn = _taken_or_undone(message, backend, user)
-    polls.expect(message, turn.reply, turn.gathered)
-    return turn.reply
+def _search_of(tab: str) -> str:
+    """The name under which a tab watches its second job."""
+    return f"{tab}/search"
+
+
+def let_jobs_go(backend: Backend, tab: str, user: str) -> None:
+    for watcher in (tab, _search_of(tab)):
+        backend.jobs.follow(watcher, user, [])
