@@ -125,14 +125,15 @@ def a_class_of_sliders(cache: Path) -> None:
         before, users, peak = usual_wait(alone, 60), [User(url, seed) for seed in range(SLIDERS)], 0
         running = pool.submit(together, users, lambda user: user.keep_sliding(SECONDS))
         while not running.done():
-            peak = max(peak, psutil.Process(process.pid).memory_info().rss)
+            own = psutil.Process(process.pid)
+            peak = max(peak, sum(each.memory_info().rss for each in (own, *own.children())))
             time.sleep(0.25)
         idle = (before + usual_wait(alone, 60)) / 2
     slow = float(np.percentile(running.result(), 95))
     report("100 users on sliders: failed requests", sum(user.failures for user in users), at_most=0)
     note = f"{1000 * slow:.0f} ms against {1000 * idle:.0f} ms"
     report("… 95th percentile against an idle server's median", slow / idle, at_most=10, note=note)
-    report("… peak memory of the server, GiB", peak / 2**30, at_most=1)
+    report("… peak memory of all its processes, GiB", peak / 2**30, at_most=1)
 
 
 def beside_a_hog(cache: Path) -> None:

@@ -1,6 +1,9 @@
 """The quick ways to a number give the number of the plain way."""
 
 import logging
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from threading import Barrier, BrokenBarrierError
 
 import numpy as np
 import pytest
@@ -8,11 +11,14 @@ import xarray as xr
 from building import constant, group, ricker, scenario, sigmoid, typed
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import sparse
 from strategies import any_group, randoms
 
 import metapop_dash as mp
-from metapop_dash.engine import kernel_cache, machine_code
+from metapop_dash.engine import compiled, kernel_cache, machine_code
+from metapop_dash.engine.dense_product import packed
 from metapop_dash.limits import Limits, limited
+from metapop_dash.model.links import Links
 
 FAMILIES = ["global", "weighted", "bipartite", "preferential", "half"]
 
@@ -105,6 +111,25 @@ def test_a_dense_network_gives_the_same_bits_in_any_tile():
     xr.testing.assert_identical(
         mp.sweep(built, **options, tile=1), mp.sweep(built, **options, tile=13)
     )
+
+
+def test_threads_that_meet_a_dense_network_together_share_one_packed_copy(monkeypatch):
+    links, both, unpatched = (
+        Links.of(sparse.csr_array(np.ones((100, 100)))),
+        Barrier(2),
+        Links.dense,
+    )
+
+    def once_the_other_is_here(own):
+        # It gives up where the other thread is rightly kept out.
+        with suppress(BrokenBarrierError):
+            both.wait(0.5)
+        return unpatched(own)
+
+    monkeypatch.setattr(Links, "dense", once_the_other_is_here)
+    with ThreadPoolExecutor(2) as pool:
+        tables = list(pool.map(compiled._mixers, [[links]] * 2))
+    assert {int(table.dense[0]) for table in tables} == {packed(links).ctypes.data}
 
 
 @pytest.fixture

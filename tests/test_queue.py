@@ -83,6 +83,18 @@ def test_previews_come_first_and_then_equal_maps_in_turn(held, monkeypatch):
     assert not any(tab.turn()["waiting"] for tab in tabs)
 
 
+def test_a_map_at_the_back_of_a_crowd_gets_a_glimpse_first(held):
+    tabs = [ask_for_a_map(held, number) for number in range(4)]
+    planned = held.backend.jobs.busy
+    sides = [[round(task.request.points**0.5) for task in job.tasks] for job in planned]
+    assert sides == [[32, 64]] * 3 + [[16, 32, 64]]
+    # The glimpse arrives, and the tab keeps its place for the rest.
+    glimpse = planned[-1].tasks[0].request
+    planned[-1].results[glimpse.key] = held.backend.cache.compute(glimpse, False)
+    assert tabs[-1].turn()["figure"]["data"][0]["z"]["shape"] == "16,16"
+    assert held.backend.jobs.busy == planned
+
+
 def test_those_who_wait_see_their_place_and_the_time(site):
     server = site(workers=1)
     first, second, third = server.tab(), server.tab(), server.tab("pt_BR")

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from threading import Lock
 from weakref import WeakValueDictionary
 
 
@@ -42,10 +43,13 @@ class Node:
 
 
 _known: WeakValueDictionary[tuple[object, ...], Node] = WeakValueDictionary()
+_naming = Lock()
 
 
 def _node(op: str, args: tuple[Node, ...] = (), name: str = "", value: float = 0.0) -> Node:
-    return _known.setdefault((op, args, name, value), Node(op, args, name, value))
+    # Unlike a dict's, this `setdefault` could give two threads a node each.
+    with _naming:
+        return _known.setdefault((op, args, name, value), Node(op, args, name, value))
 
 
 def apply(op: str, *args: Node) -> Node:

@@ -7,7 +7,7 @@ import json
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from inspect import signature
 from typing import Any
 
@@ -25,6 +25,11 @@ from .results import as_json
 @once_per_object
 def digest(scenario: Scenario) -> str:
     return hashlib.sha256(as_json(scenario).encode()).hexdigest()
+
+
+@cache
+def _arguments(function: Callable[..., Any]) -> frozenset[str]:
+    return frozenset(signature(function).parameters)
 
 
 @dataclass(frozen=True)
@@ -96,9 +101,7 @@ class Request:
             name: (v.path, v.values()) if isinstance(v, Span) else v
             for name, v in self.options.items()
         }
-        taken = {
-            name: v for name, v in running.items() if name in signature(self.function).parameters
-        }
+        taken = {name: v for name, v in running.items() if name in _arguments(self.function)}
         if self.scenario:
             options["scenario"] = self.scenario
         return self.function(**options, **taken)

@@ -30,6 +30,11 @@ Wanted = Mapping[str, list[Request]]
 _QUICK_WORK, _QUICK_STEPS = 8e6, 120_000
 _FIRST_RESULT_SECONDS, _SLOW_SECONDS = 0.15, 10
 _SHORTEST_POLL_MS, _POLL_MS_PER_JOB, _LONGEST_POLL_MS = 40, 5, 1000
+_JOBS_PER_CORE_IN_A_CROWD = 3
+
+
+class Glimpse(Request):
+    """A stage before the preview, which is worth its own cost only behind a crowd of jobs."""
 
 
 @dataclass(frozen=True)
@@ -128,12 +133,15 @@ class Backend:
         """After a `fresh` edit it waits a moment for the previews."""
         found: dict[str, Any] = {}
         missing: list[tuple[int, Request]] = []
+        hurried = fresh and len(self.jobs.busy) >= _JOBS_PER_CORE_IN_A_CROWD * self.settings.workers
         for stages in wanted.values():
-            for stage, request in reversed(list(enumerate(stages))):
+            first = -1 if isinstance(stages[0], Glimpse) else 0
+            for stage, request in reversed(list(enumerate(stages, first))):
                 if (result := self.at_once(request)) is not None:
                     found[request.key] = result
                     break
-                missing.append((stage, request))
+                if stage >= 0 or hurried:
+                    missing.append((stage, request))
         gathered = Gathered(queued=bool(missing))
         ordered = [request for _, request in sorted(missing, key=lambda pair: pair[0])]
         if paused:

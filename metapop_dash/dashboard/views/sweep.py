@@ -13,6 +13,7 @@ from ...figures.chart import Chart
 from ...figures.over_parameters import Quantity
 from ...language import mark, tr
 from ...scenarios.scenario import Scenario
+from ..computing.backend import Glimpse
 from ..controls.items import Text
 from .base import (
     Drawing,
@@ -31,6 +32,7 @@ from .continuation import Exact
 from .pins import Pins
 
 _CURVE_POINTS, _MEASURED_POINTS, _FRAGILE_SIDE = 400, 50, 40
+_GLIMPSE_SIDE = 16
 _COUNTED = (attractors.DISAGREE, attractors.COUNT, attractors.EXTINCT)
 _MEASURED = tuple(summary.QUANTITIES.values())
 
@@ -75,6 +77,9 @@ def lyapunov_map(page: Page) -> Plan:
             lambda results: _plain_map(page, quantity, results),
             covers=covering(scenario, True),
         )
+    if not options and count > _GLIMPSE_SIDE:
+        spans = {name: own.span(scenario, _GLIMPSE_SIDE) for name, own in page.ranges.items()}
+        wanted["sweep"].insert(0, Glimpse.over(sweep, scenario, **spans))
     exact, meaning = (
         Exact(page, tr("Exact curves"), 8),
         tr("Stable on average, but slight noise gives bursts."),
