@@ -128,6 +128,8 @@ def a_class_of_sliders(cache: Path) -> None:
             own = psutil.Process(process.pid)
             peak = max(peak, sum(each.memory_info().rss for each in (own, *own.children())))
             time.sleep(0.25)
+        # Until the server has forgotten the crowd, and serves a lone user as it did before.
+        time.sleep(6)
         idle = (before + usual_wait(alone, 60)) / 2
     slow = float(np.percentile(running.result(), 95))
     report("100 users on sliders: failed requests", sum(user.failures for user in users), at_most=0)

@@ -15,6 +15,7 @@ from .hosting.listening import listen
 from .hosting.settings import MEGABYTE, Settings
 from .page import callbacks
 from .page.layout import layout
+from .page.replies import Replies
 
 
 def _assets() -> Path:
@@ -51,7 +52,8 @@ def create_app(settings: Settings | None = None) -> Dash:
             return layout(settings)
 
     app.layout = page
-    callbacks.register(app, backend)
+    server.extensions["metapop_dash.replies"] = replies = Replies(backend)
+    callbacks.register(app, backend, replies)
     return app
 
 
@@ -61,6 +63,8 @@ def serve(host: str | None = None, port: str | None = None) -> None:
     server = create_app(settings).server
     # A request passes the interpreter's lock many times, and would wait 5 ms for each.
     sys.setswitchinterval(0.001)
+    # Before there are threads, or a socket for them to inherit.
+    server.extensions["metapop_dash.replies"].fork_spares()
     listener = listen(server, settings)
     server.extensions["metapop_dash"].start()
     port_in_use = getattr(listener, "effective_port", settings.port)

@@ -77,16 +77,16 @@ def _unpack(archive: Path, folder: str) -> None:
     source = inspect.getfile(next(iter(SIGNATURES)))
     inside = UserProvidedCacheLocator.get_suitable_cache_subpath(source)
     # A damaged zip fails in many ways, and each means only that we compile again.
-    with suppress(Exception), zipfile.ZipFile(archive) as stored:
-        if stored.testzip() is None:
-            stored.extractall(Path(folder, inside))
+    with suppress(Exception), zipfile.ZipFile(archive) as bundle:
+        if bundle.testzip() is None:
+            bundle.extractall(Path(folder, inside))
 
 
 def _pack(folder: Path, archive: Path) -> None:
     packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w") as stored:
+    with zipfile.ZipFile(packed, "w") as bundle:
         for file in folder.rglob("*.nb?"):
-            stored.write(file, file.name)
+            bundle.write(file, file.name)
     with suppress(OSError):
         archive.parent.mkdir(parents=True, exist_ok=True)
         with written_whole(archive) as draft:
@@ -127,7 +127,7 @@ def kernel(name: str, numbers: int) -> Iterator[Callable[..., None]]:
     That is the same source and the same arithmetic, so no number depends on which one ran.
     """
     global _uncompiled_seconds_left
-    if ready() or numbers * _SECONDS_PER_NUMBER > _uncompiled_seconds_left or _stored():
+    if ready() or numbers * _SECONDS_PER_NUMBER > _uncompiled_seconds_left or stored():
         yield kernels()[name]
         return
     from . import kernels as source
@@ -138,7 +138,7 @@ def kernel(name: str, numbers: int) -> Iterator[Callable[..., None]]:
     _uncompiled_seconds_left -= time.perf_counter() - started
 
 
-def _stored() -> bool:
+def stored() -> bool:
     return zipfile.is_zipfile(_archive())
 
 
@@ -147,7 +147,7 @@ def worth_building_elsewhere() -> bool:
     archive = _archive()
     with suppress(OSError):
         archive.parent.mkdir(parents=True, exist_ok=True)
-    return not ready() and not _stored() and os.access(archive.parent, os.W_OK)
+    return not ready() and not stored() and os.access(archive.parent, os.W_OK)
 
 
 def ready() -> bool:

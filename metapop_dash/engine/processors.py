@@ -1,4 +1,4 @@
-"""How many cores this process may use."""
+"""How many cores, and how much memory, this process may use."""
 
 import math
 import os
@@ -8,16 +8,20 @@ from functools import cache
 from pathlib import Path
 
 
-def _quotas(root: Path) -> Iterator[float]:
-    """In cores, from each control group that holds this process. A container sees all the host's."""
+def _control_groups(root: Path) -> set[Path]:
+    """Those that hold this process. A container sees all of the host's cores and memory."""
     own = [""]
     with suppress(OSError):
         own += [line.split(":", 2)[-1] for line in (root / "proc/self/cgroup").read_text().split()]
-    groups = {
+    return {
         each for path in own for each in (Path(path.lstrip("/")), *Path(path.lstrip("/")).parents)
     }
+
+
+def _quotas(root: Path) -> Iterator[float]:
+    """In cores."""
     base = root / "sys/fs/cgroup"
-    for group in groups:
+    for group in _control_groups(root):
         # An unlimited quota is "max", or −1.
         with suppress(OSError, ValueError):
             quota, period = (base / group / "cpu.max").read_text().split()
@@ -38,3 +42,16 @@ def _allowed(root: Path) -> float:
 def usable_cores(root: Path = Path("/")) -> int:
     seen = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return math.ceil(min(seen, _allowed(root)))
+
+
+def allowed_memory(root: Path = Path("/")) -> float:
+    """In bytes, and infinite where no container limits it."""
+    base, limits = root / "sys/fs/cgroup", [math.inf]
+    for group in _control_groups(root):
+        for file in (
+            base / group / "memory.max",
+            base / "memory" / group / "memory.limit_in_bytes",
+        ):
+            with suppress(OSError, ValueError):
+                limits.append(int(file.read_text()))
+    return min(limits)

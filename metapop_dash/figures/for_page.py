@@ -54,7 +54,7 @@ class _Figure(Canvas):
 
     def axis(self, axis: Axis, domain: tuple[float, float], anchor: str, hidden: bool) -> Data:
         data: Data = {
-            "domain": [float(np.clip(end, 0, 1)) for end in domain], "anchor": anchor, "zeroline": False, "showline": axis.ticks != {},
+            "domain": [float(min(max(end, 0), 1)) for end in domain], "anchor": anchor, "zeroline": False, "showline": axis.ticks != {},
             "title": {"text": text(axis.label), "standoff": 6, "font": {"size": self.font}}, "ticks": "outside", "ticklen": 3,
             "gridcolor": self.theme["grid"], "linecolor": self.theme["muted"], "tickcolor": self.theme["muted"],
             "exponentformat": "power", "minexponent": 6, "visible": not hidden and (axis.ticks != {} or bool(axis.label)), "constrain": "domain",

@@ -31,9 +31,11 @@ def text(plain: str) -> str:
 def packed(values: ArrayLike, exact: bool = False) -> Data:
     """Single precision halves the bytes, unless a deep zoom needs every digit."""
     array = np.asarray(values, float)
-    array = np.where(np.isfinite(array), np.clip(array, -1e37, 1e37), np.nan)
-    finite = array[np.isfinite(array)]
-    narrow = finite.size > 1 and 0 < np.ptp(finite) < 1e-3 * np.abs(finite).max()
+    known = np.isfinite(array)
+    array = np.where(known, np.minimum(np.maximum(array, -1e37), 1e37), np.nan)
+    finite = array[known]
+    low, high = (float(finite.min()), float(finite.max())) if finite.size else (0, 0)
+    narrow = 0 < high - low < 1e-3 * max(-low, high)
     kind = "f8" if exact or narrow else "f4"
     shape = {"shape": ",".join(map(str, array.shape))} if array.ndim > 1 else {}
     return {

@@ -1,6 +1,6 @@
 """The base of every part of a scenario, and its errors in a user's terms."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, ItemsView, Iterator, Mapping, ValuesView
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, ClassVar, Generic, TypeVar
@@ -28,6 +28,13 @@ class FrozenMap(Mapping[str, Value], Generic[Value]):
 
     def __len__(self) -> int:
         return len(self._items)
+
+    # The inherited views are written in Python, and a slider's turn takes hundreds.
+    def items(self) -> ItemsView[str, Value]:
+        return self._items.items()
+
+    def values(self) -> ValuesView[Value]:
+        return self._items.values()
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Mapping) and list(self.items()) == list(other.items())
@@ -107,6 +114,11 @@ class Part(BaseModel):
 
     @classmethod
     @cache
+    def left_out(cls) -> dict[str, Any]:
+        return {name: cls.model_fields[name].default for name in cls.optional}
+
+    @classmethod
+    @cache
     def declared(cls) -> dict[str, Parameter]:
         return {
             name: note.parameter
@@ -121,11 +133,11 @@ def plain(value: Any) -> Any:
     if isinstance(value, float | int | str):
         return value
     if isinstance(value, Part):
-        fields = type(value).model_fields
+        defaults = value.left_out()
         return {
             value.written_as.get(key, key): plain(item)
             for key, item in (vars(value) | (value.model_extra or {})).items()
-            if item is not None and not (key in value.optional and item == fields[key].default)
+            if item is not None and not (key in defaults and item == defaults[key])
         }
     if isinstance(value, BaseModel):
         return {key: plain(item) for key, item in value if item is not None}

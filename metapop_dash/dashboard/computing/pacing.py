@@ -52,6 +52,11 @@ class Pacing:
         if placed:
             self._enter()
 
+    @property
+    def active_tabs(self) -> int:
+        """Those that opened or made an edit in the last few seconds."""
+        return len(self._edited)
+
     def rest_ms(self, tab: str, editing: bool) -> int:
         """How long a page rests before the search for other attractors."""
         now = time.monotonic()

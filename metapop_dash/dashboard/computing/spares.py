@@ -1,99 +1,90 @@
 """Spare processes for a crowd's sliders, since one Python process runs one turn at a time.
 
-Each costs seconds to start and a quarter of a gigabyte, so they start only once a crowd is here.
+They are forked before the server has threads. So they share its memory until they work, and are
+ready at once: a fresh interpreter would need seconds of a core just when the crowd does.
 """
 
-import itertools
-import logging
-import os
-import pickle
-import queue
-import subprocess
+import multiprocessing
+import signal
+import socket
 import sys
 import threading
-import time
-from collections import deque
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
+from multiprocessing.connection import Connection
 from typing import Any
 
-# A crowd is this many tabs. It gets a further process for each so many turns in that time.
-_CROWD_SECONDS, _CROWD_TABS, _TURNS_PER_PROCESS = 3.0, 8, 50
-_MOST_SPARES = 7
-# After this, a turn stops waiting for a process that a slow one holds.
-_LONGEST_WAIT_SECONDS = 0.5
-_log = logging.getLogger("metapop_dash")
+from ...engine.processors import allowed_memory
+from ..hosting.settings import MEGABYTE, Settings
+
+_SERVER_BYTES, _SPARE_BYTES = 600 * MEGABYTE, 200 * MEGABYTE
+# Slow turns may not hold up the rest for good.
+_LONGEST_WAIT_SECONDS = 1.0
+_TAKEN = "taken"
 
 
-class Spare:
-    """A child that runs a module, and answers each pickled question with a pickle."""
-
-    def __init__(self, module: str) -> None:
-        self.alive = True
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", module],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-        )
-
-    def ask(self, question: Any) -> Any:
-        """None if it has ended."""
-        assert self.process.stdin and self.process.stdout
-        try:
-            self.process.stdin.write(pickle.dumps(question))
-            self.process.stdin.flush()
-            return pickle.load(self.process.stdout)
-        except (OSError, EOFError, pickle.PickleError):
-            _log.warning("A spare process ended. The server goes on without it.")
-            self.alive = False
-            self.process.kill()
-            with suppress(OSError):
-                self.process.communicate()
-            return None
+def room_for_spares(settings: Settings) -> int:
+    """Forking is safe only on Linux, and only with no other thread."""
+    if sys.platform != "linux" or threading.active_count() > 1:
+        return 0
+    affordable = (allowed_memory() - _SERVER_BYTES) / _SPARE_BYTES
+    count = int(min(settings.max_spares, settings.workers, affordable))
+    # One alone would do the server's work in its place, and no sooner.
+    return count if count > 1 else 0
 
 
 class Spares:
-    """`setup` is each one's first question, which it answers once it is ready."""
+    """Each question has a pipe of its own, whose far end waits in one line for any free spare.
 
-    def __init__(self, cores: int, module: str, setup: Any) -> None:
-        self._most, self._module, self._setup = min(cores - 1, _MOST_SPARES), module, setup
-        self._recent: deque[tuple[float, str]] = deque()
-        self._lock, self._started = threading.Lock(), 0
-        self.ready: list[Spare] = []
-        # This process comes last, since it also reads and writes every request.
-        self._free: queue.PriorityQueue[tuple[int, Spare | None]] = queue.PriorityQueue()
-        self._free.put((_MOST_SPARES, None))
-        self._ranks = itertools.count()
+    The line is a socket, so the system keeps it in order, and a spare goes from one question to
+    the next without waiting for a thread of the server.
+    """
 
-    def _start_one(self) -> None:
-        with suppress(OSError):
-            if (spare := Spare(self._module)).ask(self._setup):
-                self.ready.append(spare)
-                self._free.put((next(self._ranks), spare))
+    def __init__(self, answer: Callable[[Any], Any]) -> None:
+        self._answer = answer
+        self._line: socket.socket | None = None
 
-    def note_turn(self, tab: str) -> None:
-        """Of the kind that a spare could take."""
-        now = time.monotonic()
-        with self._lock:
-            self._recent.append((now, tab))
-            while now - self._recent[0][0] > _CROWD_SECONDS:
-                self._recent.popleft()
-            if self._started >= min(self._most, len(self._recent) // _TURNS_PER_PROCESS):
-                return
-            if len({name for _, name in self._recent}) >= _CROWD_TABS:
-                self._started += 1
-                threading.Thread(target=self._start_one, name="metapop-spare", daemon=True).start()
+    def open_line(self) -> socket.socket:
+        """The spares' end."""
+        self._line, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
+        self._line.setblocking(False)
+        return theirs
 
-    @contextmanager
-    def first_free(self) -> Iterator[Spare | None]:
-        """None stands for this process."""
-        place = None
-        if any(spare.alive for spare in self.ready):
-            with suppress(queue.Empty):
-                place = self._free.get(timeout=_LONGEST_WAIT_SECONDS)
-        try:
-            yield place[1] if place else None
-        finally:
-            if place and (place[1] is None or place[1].alive):
-                self._free.put(place)
+    def close_line(self) -> None:
+        if self._line:
+            self._line.close()
+
+    def serve(self, line: socket.socket) -> None:
+        """Until the server ends."""
+        while handles := socket.recv_fds(line, 1, 1)[1]:
+            # Whatever goes wrong, the pipe closes, and the server meets the fault for itself.
+            with Connection(handles[0]) as pipe, suppress(Exception):
+                # This fails for a question that has given up waiting.
+                pipe.send(_TAKEN)
+                pipe.send(self._answer(pipe.recv()))
+
+    def _live(self, line: socket.socket) -> None:
+        # Ctrl+C is for the server, whose end closes the line if nobody else holds it open.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        self.close_line()
+        self.serve(line)
+
+    def fork(self, count: int) -> None:
+        with self.open_line() as line, suppress(OSError):
+            for _ in range(count):
+                forking = multiprocessing.get_context("fork")
+                forking.Process(target=self._live, args=(line,), daemon=True).start()
+
+    def ask(self, question: Any) -> Any:
+        """None where no spare is left, or none takes it in time."""
+        if self._line is None:
+            return None
+        with suppress(OSError, EOFError, RecursionError):
+            ours, theirs = multiprocessing.Pipe()
+            with ours:
+                with theirs:
+                    socket.send_fds(self._line, [b"?"], [theirs.fileno()])
+                ours.send(question)
+                if ours.poll(_LONGEST_WAIT_SECONDS) and ours.recv() == _TAKEN:
+                    return ours.recv()
+        return None

@@ -45,6 +45,7 @@ class Settings:
     max_link_kb: float = 512
     max_jobs_per_user: int = 6
     max_queue: int = 100
+    max_spares: int = 4
     limits: Limits = SERVER_LIMITS
 
     @property
@@ -98,7 +99,7 @@ def _value(name: str, text: str, kinds: Mapping[str, str]) -> Any:
         "",
         1,
         (0, 1),
-        minimum=int(whole and name != "port"),
+        minimum=int(whole and name not in ("port", "max_spares")),
         maximum=65535 if whole else float("inf"),
         whole=whole,
     )

@@ -46,9 +46,8 @@ def _in_browser(app: Dash) -> None:
     run("showProblem", Input("download-problem", "data"))
 
 
-def register(app: Dash, backend: Backend) -> None:
+def register(app: Dash, backend: Backend, replies: Replies) -> None:
     settings, reader = backend.settings, State("settings", "data")
-    app.server.extensions["metapop_dash.replies"] = replies = Replies(backend)
 
     @contextmanager
     def serving(page: Any) -> Iterator[None]:
