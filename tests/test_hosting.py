@@ -66,11 +66,7 @@ def drawn_map(server):
     [
         ({}, [("set:f.size", "1e9")], "sites"),
         ({}, [("set:run.steps", "1e12")], "steps"),
-        (
-            {},
-            [("set:f.size", "30000"), ("kind", "ring"), ("set:network.neighbours", "9000")],
-            "links",
-        ),
+        ({"max_links": 500}, [("kind", "ring"), ("set:network.neighbours", "18")], "links"),
         ({"max_groups": 2}, [("add_group", "")], "groups"),
         ({"max_points": 2000}, [("view", "map")], "points"),
         ({"max_work": 1e7}, [("view", "map")], "work"),
@@ -81,6 +77,11 @@ def test_each_limit_is_named(settings, edits, name, site):
     tab = site(**settings).tab()
     tab.turn(*edits[:-1])
     assert f"the limit on {name} is" in (tab.edit(*edits[-1]) or tab.texts)
+
+
+def test_limits_too_low_for_the_first_screen_are_refused_at_the_start(site):
+    with pytest.raises(mp.InputError, match=r"first screen.*METAPOP_DASH_MAX_.*needs 40 sites"):
+        site(max_sites=10)
 
 
 def test_the_librarys_limits_are_higher():

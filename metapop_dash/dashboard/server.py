@@ -7,7 +7,9 @@ from dash import Dash
 from flask import Flask
 from flask_caching import Cache
 
+from ..errors import InputError, LimitError
 from ..language import speaking
+from ..limits import limited
 from .computing.backend import Backend
 from .computing.result_cache import ResultCache
 from .hosting.guards import guard, language_of_request
@@ -16,6 +18,7 @@ from .hosting.settings import MEGABYTE, Settings
 from .page import callbacks
 from .page.layout import layout
 from .page.replies import Replies
+from .state.state import State
 
 
 def _assets() -> Path:
@@ -24,8 +27,20 @@ def _assets() -> Path:
     return package / "assets" if (package / "assets").is_dir() else package.parent / "assets"
 
 
+def _require_room_for_the_first_screen(settings: Settings) -> None:
+    try:
+        with limited(settings.limits):
+            State.of_preset()
+    except LimitError as error:
+        raise InputError(
+            "The limits leave no room for the first screen. Raise the METAPOP_DASH_MAX_ setting "
+            f"named here: {error.reason.removesuffix(' Ask for less.')}"
+        ) from None
+
+
 def create_app(settings: Settings | None = None) -> Dash:
     settings = settings or Settings.from_environment()
+    _require_room_for_the_first_screen(settings)
     server = Flask(__name__, static_folder=None)
     guard(server, settings)
     disk = {

@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 
 from ..arrays import Floats, Ints
 from ..engine.assembly import make_batch
+from ..errors import LimitError
 from ..language import decimal, tr
 from ..model.networks import Landscape, Lattice, TwoScale
 from ..model.variation import present
@@ -58,9 +59,13 @@ def relative_sizes(scenario: Scenario) -> Floats:
 def strongest_links(scenario: Scenario, most: int) -> tuple[Ints, Ints, Floats]:
     """Sources, targets and shares. A large pooled network has too many equal links to draw any."""
     matrices = [stage.links[0] for stage in wiring_of(scenario).stages]
+    none = np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
     if not matrices or (scenario.sites > 60 and any(links.gather.shape[0] for links in matrices)):
-        return np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
-    entries = sparse.coo_array(sum(links.explicit() for links in matrices))
+        return none
+    try:
+        entries = sparse.coo_array(sum(links.explicit() for links in matrices))
+    except LimitError:
+        return none
     weights = np.where(entries.row == entries.col, 0, entries.data)
     # Among equal links a fixed shuffle chooses, or the first sites would look like hubs.
     shuffled = np.random.default_rng(0).permutation(len(weights))
