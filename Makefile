@@ -2,6 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
+# The tests start Python many times, and each start would compile the package anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run quick test bench browser
 
 run: .venv/run.stamp
@@ -11,7 +14,8 @@ quick: .venv/test.stamp
 	METAPOP_DASH_CACHE_DIR=.pytest_cache/metapop $(BIN)/metapop-dash compile
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m "not slow" --ignore tests/browser
 
-test: .venv/test.stamp browser
+test:
+	@$(MAKE) --no-print-directory -j2 .venv/test.stamp browser
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	METAPOP_DASH_CACHE_DIR=.pytest_cache/metapop $(BIN)/metapop-dash compile & $(BIN)/mypy && wait $$!

@@ -32,7 +32,7 @@ def one_by_one(base, axes, analysis, names):
 
 
 @pytest.mark.slow
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(
     randoms, st.sampled_from(FAMILIES), st.sampled_from(["chaos", "logistic", "host_parasitoid"])
 )

@@ -21,7 +21,7 @@ pytestmark = pytest.mark.slow
 
 SMALL = {name: {"resolution": "16", "runs": 20, "horizon": 10} for name in TABS}
 ODD_ONES = {
-    "no clusters": [("kind", "ring")],
+    "no clusters": [("kind", "ring"), ("set:f.size", "3"), ("set:g.size", "5")],
     "diverged": [("map:f", "logistic"), ("set:f.local.r", "4,5")],
     "extinct": [("set:f.start", "0"), ("set:g.start", "0")],
     "single sites": [("set:f.size", "1"), ("set:g.size", "1"), ("set:run.steps", "1")],
