@@ -15,7 +15,7 @@ from scipy import sparse
 from strategies import any_group, randoms
 
 import metapop_dash as mp
-from metapop_dash.engine import compiled, kernel_cache, machine_code
+from metapop_dash.engine import kernel_cache, machine_code, packing
 from metapop_dash.engine.dense_product import packed
 from metapop_dash.limits import Limits, limited
 from metapop_dash.model.links import Links
@@ -128,7 +128,7 @@ def test_threads_that_meet_a_dense_network_together_share_one_packed_copy(monkey
 
     monkeypatch.setattr(Links, "dense", once_the_other_is_here)
     with ThreadPoolExecutor(2) as pool:
-        tables = list(pool.map(compiled._mixers, [[links]] * 2))
+        tables = list(pool.map(packing._mixers, [[links]] * 2))
     assert {int(table.dense[0]) for table in tables} == {packed(links).ctypes.data}
 
 

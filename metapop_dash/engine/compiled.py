@@ -1,143 +1,30 @@
-"""The compiled engine: packs a batch into the tables that the kernels read."""
+"""The compiled engine: runs a batch through the kernels."""
 
-import threading
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import lru_cache
-from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import Floats, Ints
-from ..model.links import Links
-from . import reference
-from .batch import Batch, Layout, value_rows
-from .dense_product import dense_product, packed
-from .formula_compiler import compile_formula
+from . import flat_runs, reference
+from .batch import Batch
 from .interface import Shocks
 from .kernel_cache import kernel
-from .kernel_tables import Calls, Mixers, Model, TangentTables
-from .machine_code import MachineCode
+from .packing import packed_model, tangent_tables
 from .tangent import Tangent
 
-_packing = threading.Lock()
-# A block of points should fit in the first-level cache.
-_BLOCK_NUMBERS = 3000
-_FEWEST_LANES, _MOST_LANES, _DENSE_LANES = 64, 256, 48
 # Beyond this many vectors, LAPACK's blocked QR beats the kernel's Gram–Schmidt.
 _MOST_ORTHOGONAL = 24
 _NO_SHOCKS, _NO_RECORD = np.empty((0, 0, 0)), np.empty((0, 0, 0, 0))
 
 
-class _Rows(NamedTuple):
-    lengths: Ints
-    columns: Ints
-    shares: Floats
-
-
-def _paired_rows(links: Links) -> _Rows:
-    """The pools' rows and then the sites', padded to pairs."""
-    pools = links.gather.shape[0]
-    rows = sparse.csr_array(
-        sparse.block_array([[links.gather, None], [links.direct, links.spread]])
-    )
-    rows.eliminate_zeros()
-    rows.sort_indices()
-    counts = np.diff(rows.indptr)
-    lengths = np.maximum(2, counts + counts % 2)
-    owner = np.concatenate([np.zeros(pools, int), np.arange(links.sites)])
-    columns, shares = np.repeat(owner, lengths), np.zeros(lengths.sum())
-    # Pools come first in a row, so that taking a site's own share back cannot go below 0.
-    places = np.repeat(np.cumsum(lengths) - lengths + rows.indptr[1:] - 1, counts) - np.arange(
-        rows.nnz
-    )
-    columns[places], shares[places] = rows.indices, rows.data
-    return _Rows(lengths, columns, shares)
-
-
-def _mixers(matrices: Sequence[Links]) -> Mixers:
-    """A dense matrix's address is valid while its `Links` live."""
-    none = _Rows(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
-    parts = [none if links.is_dense else _paired_rows(links) for links in matrices]
-    shares = np.concatenate([[], *(rows.shares for rows in parts)])
-    pools = [links.gather.shape[0] for links in matrices]
-    # Two threads would each pack a copy, and the address of the one that is not kept would dangle.
-    with _packing:
-        dense = [packed(links).ctypes.data if links.is_dense else 0 for links in matrices]
-        product = dense_product().addresses["product"] if any(dense) else 0
-    by_point = any(links.by_point for links in matrices)
-    return Mixers(
-        first_row=np.cumsum([0, *(len(rows.lengths) for rows in parts)], dtype=np.int64),
-        pools=np.array(pools, np.int64),
-        most_pools=max(pools, default=0),
-        bounds=np.cumsum(np.concatenate([[0], *(rows.lengths for rows in parts)])).astype(np.int64),
-        columns=np.concatenate([[], *(rows.columns for rows in parts)]).astype(np.uint32),
-        shares=shares,
-        share_rows=shares.astype(np.int64) - 1 if by_point else np.zeros(0, np.int64),
-        dense=np.array(dense, np.int64),
-        dense_product=product,
-    )
-
-
-@dataclass(frozen=True)
-class _Plan:
-    model: Model
-    code: list[MachineCode]
-    numbers_per_point: int
-
-    def lanes(self, extra: int = 0) -> int:
-        numbers = self.numbers_per_point + extra
-        if self.model.mixers.dense_product:
-            return _DENSE_LANES
-        if numbers > _BLOCK_NUMBERS:
-            return 16
-        return min(max(_BLOCK_NUMBERS // numbers // 32 * 32, _FEWEST_LANES), _MOST_LANES)
-
-
-@lru_cache(maxsize=128)
-def _plan(layout: Layout) -> _Plan:
-    group_of = layout.group_of
-    calls, phases, code = [], [0], []
-    rows = np.zeros((layout.year, 0, len(group_of)), np.int64)
-    for rules in (layout.growth, *(rules for stage in layout.leaving for rules in stage)):
-        compiled = [compile_formula(rule.formula) for rule in rules]
-        addresses = np.array(
-            [(c.addresses["values"], c.addresses["with_jacobian"]) for c in compiled]
-        )[group_of]
-        # Neighbouring sites with the same equations are one call.
-        edges = np.r_[0, np.flatnonzero(np.diff(addresses[:, 0])) + 1, len(group_of)]
-        calls += [(*addresses[a], a, b - a, rows.shape[1]) for a, b in pairwise(edges)]
-        rows = np.concatenate([rows, value_rows(rules, layout)], axis=1)
-        phases.append(len(calls))
-        code += compiled
-    mixers = _mixers([links for stage in layout.stages for links in stage.links])
-    width = layout.wiring.components if layout.laws_see_all else 1
-    by_field = np.array(calls, np.int64).T.copy()
-    model = Model(
-        Calls(np.array(phases, np.int64), *by_field), np.ascontiguousarray(rows), mixers, width
-    )
-    return _Plan(model, code, len(group_of) * (rows[..., 0].size + layout.wiring.components + 1))
-
-
-@lru_cache(maxsize=128)
-def _tangent_tables(tangent: Tangent, components: int) -> TangentTables:
-    matrices = [links for stage in tangent.stages for links in stage]
-    if tangent.centre is not None:
-        matrices += [tangent.centre] * components
-    source, bounds = tangent.source.astype(np.int64), tangent.bounds.astype(np.int64)
-    return TangentTables(source, bounds, _mixers(matrices))
-
-
 def _run(
     name: str, batch: Batch, state: Floats, steps: int | Ints, *rest: Any, extra: int = 0
 ) -> Floats:
-    plan, state = _plan(batch.layout), np.array(state, float, order="C")
+    packed, state = packed_model(batch.layout), np.array(state, float, order="C")
     by_point = np.full(batch.points, steps, np.int64)
-    touched = plan.numbers_per_point + len(plan.model.mixers.shares) + extra
+    touched = packed.numbers_per_point + len(packed.model.mixers.shares) + extra
     with kernel(name, touched * batch.layout.year * int(by_point.sum())) as run:
-        run(plan.model, plan.lanes(extra), batch.values, state, by_point, *rest)
+        run(packed.model, packed.lanes(extra), batch.values, state, by_point, *rest)
     return state
 
 
@@ -148,6 +35,8 @@ def advance(
     shocks: Shocks | None = None,
     record: Floats | None = None,
 ) -> Floats:
+    if shocks is None and record is None and (flat := flat_runs.fitting(batch, steps)):
+        return flat.repeated(batch, steps, state)[0]
     factors = _NO_SHOCKS if shocks is None else np.ascontiguousarray(shocks.factors)
     threshold = shocks.threshold if shocks is not None and shocks.threshold > 0 else -np.inf
     return _run(
@@ -172,6 +61,10 @@ def carry(
         return reference.carry(batch, tangent, state, vectors, steps, orthogonal)
     vectors = np.array(vectors, float, order="C")
     logs = np.zeros((len(vectors), tangent.blocks, batch.points))
-    tables, extra = _tangent_tables(tangent, len(state)), 2 * int(np.prod(vectors.shape[:3]))
+    if len(vectors) == 1 and not orthogonal and (flat := flat_runs.fitting(batch, steps, tangent)):
+        # The last step is the general kernel's, which ends with vectors of length 1.
+        state, vectors, logs = flat.repeated(batch, steps - 1, state, vectors, logs)
+        steps = 1
+    tables, extra = tangent_tables(tangent, len(state)), 2 * int(np.prod(vectors.shape[:3]))
     state = _run("carry", batch, state, steps, tables, vectors, orthogonal, logs, extra=extra)
     return state, vectors, logs

@@ -18,6 +18,7 @@ from typing import Any
 from llvmlite import ir
 
 from ..model.expression import ZERO, Formula, Node, ordered
+from .kernel_tables import BLOCK_WIDTH
 from .machine_code import INTEGER, SIGNATURE, MachineCode, loop, new_module
 from .vector_math import LONG_OPERATIONS, VectorMath
 
@@ -55,23 +56,32 @@ def _emit_body(math: VectorMath, formula: Formula, jacobian: bool, offset: Any) 
 
 
 def _emit_function(
-    module: ir.Module, name: str, formula: Formula, jacobian: bool, shared: bool
+    module: ir.Module, name: str, formula: Formula, jacobian: bool, widths: tuple[int, ...]
 ) -> None:
-    """Whole vectors first, then what is left one at a time."""
+    """The widest vectors first, then narrower ones for what is left."""
+    shared = sum(op in LONG_OPERATIONS for op in formula.operations) > _MOST_WRITTEN_OUT
     function = ir.Function(module, SIGNATURE, name)
     builder = ir.IRBuilder(function.append_basic_block())
     builder.store(INTEGER(0), done := builder.alloca(INTEGER))
-    for width in (_WIDTH, 1):
+    for width in widths:
         with loop(builder, done, function.args[-1], width) as offset:
-            _emit_body(VectorMath(builder, width, shared), formula, jacobian, offset)
+            math = VectorMath(builder, width, shared, branching=width == BLOCK_WIDTH)
+            _emit_body(math, formula, jacobian, offset)
     builder.ret_void()
 
 
 @lru_cache(maxsize=128)
 def compile_formula(formula: Formula) -> MachineCode:
     """It has the functions `values` and `with_jacobian`."""
-    shared = sum(op in LONG_OPERATIONS for op in formula.operations) > _MOST_WRITTEN_OUT
     module = new_module()
-    _emit_function(module, "values", formula, False, shared)
-    _emit_function(module, "with_jacobian", formula, True, shared)
+    _emit_function(module, "values", formula, False, (_WIDTH, 1))
+    _emit_function(module, "with_jacobian", formula, True, (_WIDTH, 1))
+    return MachineCode(module)
+
+
+@lru_cache(maxsize=32)
+def compile_for_blocks(formula: Formula) -> MachineCode:
+    """It has only `values`, for a count that is a multiple of `BLOCK_WIDTH`."""
+    module = new_module()
+    _emit_function(module, "values", formula, False, (BLOCK_WIDTH,))
     return MachineCode(module)

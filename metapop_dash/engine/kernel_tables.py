@@ -9,6 +9,10 @@ from ..arrays import Floats, Ints
 
 # A dense matrix is packed in panels of targets, whose height divides this.
 DENSE_PADDING = 96
+# A flattened generation takes this many points at once, so that none waits on its own last result.
+BLOCK_WIDTH = 16
+# A tangent vector is rescaled as if it were at least this long.
+SMALLEST_SCALE = 1e-300
 
 
 class Calls(NamedTuple):
@@ -64,6 +68,17 @@ class TangentTables(NamedTuple):
     source: Ints
     bounds: Ints
     mixers: Mixers
+
+
+class FlatTables(NamedTuple):
+    """A flattened generation's machine code. Its parameter k is row value_rows[season, k].
+
+    That is a row of a batch's values, or if negative a place from the end of `shares`.
+    """
+
+    address: int
+    value_rows: Ints
+    shares: Floats
 
 
 class Room(NamedTuple):

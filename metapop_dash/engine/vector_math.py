@@ -17,8 +17,10 @@ _DOUBLE, _INTEGER = ir.DoubleType(), ir.IntType(64)
 
 # ln 2 in two parts; the first has few enough digits that its multiples are exact.
 _LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10
-# Adding this rounds to a whole number k and leaves k + 2·1023 in the low bits.
-_ROUNDER = 1.5 * 2.0**52 + 2046
+# Adding these rounds to a whole number k, and leaves k or k + 2·1023 in the low bits.
+_PLAIN_ROUNDER = 1.5 * 2.0**52
+_ROUNDER = _PLAIN_ROUNDER + 2046
+_MODERATE = 700
 # Chebyshev fit of (e^r − 1 − r)/r² on |r| ≤ ln 2 / 2, lowest power first.
 _EXP_SERIES = (
     0.5000000000000001, 0.16666666666666669, 0.041666666666624136, 0.008333333333330063,
@@ -27,6 +29,8 @@ _EXP_SERIES = (
 )  # fmt: skip
 _LOG_SERIES = tuple(2 / (2 * k + 3) for k in range(10))
 _SQRT_HALF_BITS, _ONE_BITS = 0x3FE6A09E667F3BCD, 0x3FF0000000000000
+# The bits of 2^52, whose last places count whole numbers.
+_WHOLE_BITS = 0x4330000000000000
 _BINARY = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv", "and": "and_", "or": "or_"}
 LONG_OPERATIONS = frozenset(
     "exp expm1 falling log pow sin cos tan asin acos atan sinh cosh tanh".split()
@@ -35,9 +39,14 @@ _COMPARISONS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}
 
 
 class VectorMath:
-    def __init__(self, builder: ir.IRBuilder, width: int, shared: bool = False) -> None:
-        """With `shared`, a long operation is emitted once in the module, and called."""
-        self.builder, self.width, self.shared = builder, width, shared
+    def __init__(
+        self, builder: ir.IRBuilder, width: int, shared: bool = False, branching: bool = False
+    ) -> None:
+        """With `shared`, a long operation is emitted once in the module, and called.
+
+        With `branching`, exp has a shorter way to the same bits where no lane is near overflow.
+        """
+        self.builder, self.width, self.shared, self.branching = builder, width, shared, branching
         self.floats, self.integers = ir.VectorType(_DOUBLE, width), ir.VectorType(_INTEGER, width)
 
     def number(self, value: float) -> Value:
@@ -73,7 +82,7 @@ class VectorMath:
                 return b.select(b.or_(first, b.fcmp_unordered("uno", args[0], args[0])), *args)
             case "falling":
                 return b.fdiv(self.number(1), b.fadd(self.number(1), self.exp(*args)))
-            case "exp" | "expm1" | "log" | "pow":
+            case "exp" | "expm1" | "log" | "pow" | "exponent" | "unit_scale":
                 return getattr(self, op)(*args)
         return self._by_lane(op, *args)
 
@@ -147,9 +156,32 @@ class VectorMath:
         """first + e^r − 1 − r."""
         return self.fma(self.builder.fmul(r, r), self._polynomial(r, _EXP_SERIES), first)
 
+    def _moderate_exp(self, x: Value) -> Value:
+        """The power of 2 is added to the exponent, which spares the multipliers four turns."""
+        b, number = self.builder, self.number
+        rounded = self.fma(x, number(1 / math.log(2)), number(_PLAIN_ROUNDER))
+        k = b.fsub(rounded, number(_PLAIN_ROUNDER))
+        r = self.fma(k, number(-_LN2_LOW), self.fma(k, number(-_LN2_HIGH), x))
+        bits = b.bitcast(b.fadd(self._series(r, r), number(1)), self.integers)
+        power = b.shl(b.bitcast(rounded, self.integers), self._whole(52))
+        return b.bitcast(b.add(bits, power), self.floats)
+
     def exp(self, x: Value) -> Value:
-        r, _, s, t = self._reduced(x)
-        return self.builder.fmul(self.fma(self._series(r, r), s, s), t)
+        b = self.builder
+        if not self.branching:
+            r, _, s, t = self._reduced(x)
+            return b.fmul(self.fma(self._series(r, r), s, s), t)
+        extreme = b.fcmp_unordered(">", self._intrinsic("fabs", x), self.number(_MODERATE))
+        lanes, ends = b.bitcast(extreme, ir.IntType(self.width)), []
+        with b.if_else(b.icmp_unsigned("!=", lanes, lanes.type(0)), likely=False) as (some, none):
+            with some:
+                ends.append((b.call(self._shared("exp", 1), [x]), b.block))
+            with none:
+                ends.append((self._moderate_exp(x), b.block))
+        result = b.phi(self.floats)
+        for value, block in ends:
+            result.add_incoming(value, block)
+        return result
 
     def expm1(self, x: Value) -> Value:
         b = self.builder
@@ -158,13 +190,27 @@ class VectorMath:
         moderate = self.fma(tail, scale, self.fma(r, scale, b.fsub(scale, self.number(1))))
         return b.select(self._is(x, ">", 40), b.fmul(self.fma(b.fadd(r, tail), s, s), t), moderate)
 
+    def _exponent_bits(self, x: Value) -> Value:
+        return self.builder.and_(self.builder.bitcast(x, self.integers), self._whole(2047 << 52))
+
+    def exponent(self, x: Value) -> Value:
+        """k, where |x| = 2^k·m and 1 ≤ m < 2."""
+        b = self.builder
+        biased = b.or_(b.lshr(self._exponent_bits(x), self._whole(52)), self._whole(_WHOLE_BITS))
+        return b.fsub(b.bitcast(biased, self.floats), self.number(2.0**52 + 1023))
+
+    def unit_scale(self, x: Value) -> Value:
+        """2^−k, for that k."""
+        bits = self.builder.sub(self._whole(2046 << 52), self._exponent_bits(x))
+        return self.builder.bitcast(bits, self.floats)
+
     def log(self, x: Value) -> Value:
         """x = 2^k·(1 + f) with 1 + f within √2 of 1, and log(1 + f) = 2·atanh(f/(2 + f))."""
         b, number, whole = self.builder, self.number, self._whole
         subnormal = self._is(x, "<", 2.0**-1022)
         normal = b.select(subnormal, b.fmul(x, number(2.0**54)), x)
         bits = b.add(b.bitcast(normal, self.integers), whole(_ONE_BITS - _SQRT_HALF_BITS))
-        biased = b.bitcast(b.or_(b.lshr(bits, whole(52)), whole(0x4330000000000000)), self.floats)
+        biased = b.bitcast(b.or_(b.lshr(bits, whole(52)), whole(_WHOLE_BITS)), self.floats)
         k = b.fsub(biased, b.select(subnormal, number(2.0**52 + 1023 + 54), number(2.0**52 + 1023)))
         mantissa = b.add(b.and_(bits, whole(2**52 - 1)), whole(_SQRT_HALF_BITS))
         f = b.fsub(b.bitcast(mantissa, self.floats), number(1))

@@ -23,7 +23,7 @@ from .cost import Cost
 
 AxisSpec = tuple[str, Any]
 Columns = dict[str, np.ndarray]
-_LARGEST_TILE = 4096
+_LARGEST_TILE = 16_384
 
 
 @dataclass(frozen=True)

@@ -27,9 +27,11 @@ from ...scenarios.scenario import Scenario
 from .grid import Axis, Columns, Plan, Points, grid_shape, grid_size
 
 # Work for one tile: long enough to hide Python's share, short enough to show progress.
-_TILE_WORK = 1e8
+_TILE_WORK, _LEAST_TILE_WORK = 4e8, 5e6
 _TILE_NUMBERS = 2e6
 _FULL_BLOCK = 256
+# Tiles below this part of a worker's share cost more in Python than they gain in balance.
+_LAST_TILES = 16
 # Setting a batch up takes about as long as this much work.
 BATCH_WORK = 8e6
 _TILE = Parameter("tile", "", 1, (1, 2), minimum=1, whole=True)
@@ -136,7 +138,8 @@ def _tile_edges(job: _Job, points: int, workers: int) -> list[int]:
     plan = job.plan
     usual = max(_FULL_BLOCK, _TILE_WORK / plan.work)
     largest = min(plan.largest_tile, usual, _TILE_NUMBERS / plan.numbers, 16 * job.batch_size)
-    smallest = max(_TILE_WORK / 20 / plan.work, min(_FULL_BLOCK, points / workers))
+    smallest = max(_LEAST_TILE_WORK / plan.work, min(_FULL_BLOCK, points / workers))
+    smallest = max(smallest, points / workers / _LAST_TILES)
     edges = [0]
     while left := points - edges[-1]:
         size = min(largest, max(smallest, left / (2 * workers - 1)))

@@ -9,7 +9,8 @@ from typing import Any
 
 from numba import types
 
-from ..kernel_tables import Calls, Mixers, Model, TangentTables
+from ..kernel_tables import Calls, FlatTables, Mixers, Model, TangentTables
+from .flat import repeat
 from .orbit import advance, recur
 from .vectors import carry
 
@@ -43,10 +44,14 @@ _MODEL = _named(
     mixers=_MIXERS,
 )
 _TANGENT = _named(TangentTables, source=_INTS, bounds=_INTS, mixers=_MIXERS)
+_FLAT = _named(
+    FlatTables, address=types.int64, value_rows=types.Array(types.int64, 2, "C"), shares=_floats(1)
+)
 # The model, the most lanes in a block, the values, the state, and each point's steps.
 _COMMON = (_MODEL, types.int64, _floats(2), _floats(3), _INTS)
 SIGNATURES: dict[Any, Any] = {
     advance: types.void(*_COMMON, _floats(3), types.float64, _floats(4)),
     recur: types.void(*_COMMON, types.float64, _INTS),
     carry: types.void(*_COMMON, _TANGENT, _floats(4), types.boolean, _floats(3)),
+    repeat: types.void(_FLAT, types.int64, _floats(2), _floats(2), types.int64),
 }

@@ -6,9 +6,7 @@ import numpy as np
 
 from ..kernel_tables import Calls, Model, Room
 from .mixing import make_room, mix
-from .primitives import ONE, Array, address_of, allocating, call, helper, inlined
-
-_FLOAT_BYTES = 8
+from .primitives import FLOAT_BYTES, ONE, Array, address_of, allocating, call, helper, inlined
 
 
 @inlined
@@ -24,8 +22,8 @@ def _run_phase(
     lanes = parameters.shape[2]
     stride = parameters.shape[1] * lanes
     for c in range(calls.phases[phase], calls.phases[phase + 1]):
-        skip = _FLOAT_BYTES * calls.first_site[c] * lanes
-        earlier_parameters = _FLOAT_BYTES * stride * calls.first_parameter[c]
+        skip = FLOAT_BYTES * calls.first_site[c] * lanes
+        earlier_parameters = FLOAT_BYTES * stride * calls.first_parameter[c]
         call(
             calls.address_with_jacobian[c] if slopes else calls.address[c],
             address_of(source) + skip,

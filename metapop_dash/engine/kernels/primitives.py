@@ -15,6 +15,7 @@ from numba.extending import intrinsic, overload, register_jitable
 from ..machine_code import SIGNATURE
 
 Array = Any
+FLOAT_BYTES = 8
 # A literal argument would make numba compile its callee once more.
 ZERO: Any = np.int64(0)
 ONE: Any = np.int64(1)

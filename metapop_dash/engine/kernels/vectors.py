@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..kernel_tables import Model, Room, TangentTables
+from ..kernel_tables import SMALLEST_SCALE, Model, Room, TangentTables
 from .generation import copy_lanes, load_block, step
 from .mixing import add_arrivals, make_room, mix, multiply_dense
 from .primitives import YES, ZERO, Array, bits_of, from_bits, helper, inlined, log
@@ -95,7 +95,7 @@ def _keep_in_range(v: Array, bounds: Array, twos: Array, factor: Array) -> None:
     lanes = v.shape[2]
     for b in range(len(bounds) - 1):
         for lane in range(lanes):
-            factor[lane] = 1e-300
+            factor[lane] = SMALLEST_SCALE
         for q in range(v.shape[0]):
             for i in range(bounds[b], bounds[b + 1]):
                 for lane in range(lanes):
@@ -164,6 +164,7 @@ def carry(
     orthogonal: bool,
     logs: Array,
 ) -> None:
+    """`logs` comes with the powers of 2 that each block has already been divided by."""
     count, components, sites = vectors.shape[:3]
     bounds, first = tangent.bounds, 0
     while first < len(steps):
@@ -192,6 +193,7 @@ def carry(
             copy_lanes(v[k], ZERO, vectors[k], first, lanes)
             for b in range(len(bounds) - 1):
                 for lane in range(lanes):
-                    logs[k, b, first + lane] = grown[k, b, lane] + twos[k, b, lane] * math.log(2.0)
+                    doublings = logs[k, b, first + lane] + twos[k, b, lane]
+                    logs[k, b, first + lane] = grown[k, b, lane] + doublings * math.log(2.0)
         copy_lanes(x, ZERO, state, first, lanes)
         first += lanes
