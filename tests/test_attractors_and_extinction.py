@@ -55,6 +55,14 @@ def test_a_basin_map_agrees_with_its_starts():
     )
 
 
+def test_a_basin_map_is_the_same_in_large_tiles_and_small():
+    base, values = mp.load("figure-4.15"), np.linspace(0.1, 2, 48)
+    axes = ("f.start", values), ("g.start", values)
+    large, small = (mp.basins(base, *axes, workers=count) for count in (1, 9))
+    assert large.identical(small)
+    assert len(np.unique(large["attractor"])) == 2
+
+
 def test_disagreement_is_marked_only_where_starts_disagree():
     rates = np.linspace(0.02, 0.4, 20)
     grid = mp.sweep(

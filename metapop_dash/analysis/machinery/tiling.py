@@ -31,7 +31,7 @@ _TILE_WORK, _LEAST_TILE_WORK = 4e8, 5e6
 _TILE_NUMBERS = 2e6
 _FULL_BLOCK = 256
 # Tiles below this part of a worker's share cost more in Python than they gain in balance.
-_LAST_TILES = 16
+_LAST_TILES = 4
 # Setting a batch up takes about as long as this much work.
 BATCH_WORK = 8e6
 _TILE = Parameter("tile", "", 1, (1, 2), minimum=1, whole=True)

@@ -12,7 +12,7 @@ from ...engine.batch import Batch
 from ...engine.orbits import Orbit
 from ...engine.restarts import Outcome, attracted, measure
 from ...engine.tangent import own_tangent
-from ...engine.tiles import run_tiles
+from ...engine.tiles import run_tiles, worker_count
 from ...language import tr
 from ...model.wiring import wiring_of
 from ...progress import Progress
@@ -39,7 +39,9 @@ from ..methods.symmetry import as_it_is, covers_network, without_order
 from .lyapunov import largest_number, lyapunov, measured, verdict_of
 from .lyapunov import plan as lyapunov_plan
 
-_STARTS_PER_TILE, _DENSITIES_PER_TILE = 256, 20_000
+# Large tiles hide Python's share, and several for each worker keep them all busy.
+_USUAL_STARTS, _MOST_STARTS, _TILES_PER_WORKER = 256, 4096, 4
+_DENSITIES_PER_TILE = 20_000
 
 
 @dataclass(frozen=True)
@@ -101,7 +103,9 @@ def orbit_ends(points: Points, starts: Floats | None = None, whole: bool = False
 def ends_in_tiles(
     points: Points, starts: Floats, whole: bool, workers: int | None, scheduler: str | None
 ) -> Columns:
-    size = int(np.clip(_DENSITIES_PER_TILE // starts[..., 0].size, 16, _STARTS_PER_TILE))
+    share = starts.shape[-1] // (_TILES_PER_WORKER * worker_count(workers))
+    wanted = np.clip(share, _USUAL_STARTS, _MOST_STARTS)
+    size = int(np.clip(_DENSITIES_PER_TILE // starts[..., 0].size, 16, wanted))
     tasks = [
         partial(orbit_ends, points, starts[..., i : i + size], whole)
         for i in range(0, starts.shape[-1], size)
