@@ -60,6 +60,7 @@ def two_exps() -> None:
 def figure_4_1() -> None:
     scenario, axes = mp.load("figure-4.1"), plane("{}.migration.mu")
     chosen, x, y = sample(axes, 4096)
+    # A shared machine lends its second core unevenly, so these get more rounds.
     (one, grid), (every, again), (loop, looped), (blocks, blocked), (exps, _), (other, parallel) = (
         side_by_side(
             partial(mp.sweep, scenario, **axes, workers=1),
@@ -68,13 +69,10 @@ def figure_4_1() -> None:
             partial(plain.two_groups_in_blocks, x, y),
             two_exps,
             partial(pynamicalsys_numbers, x[:512], y[:512]),
+            rounds=8,
         )
     )
     xr.testing.assert_identical(grid, again)
-    # A shared machine lends its second core unevenly, so this pair gets more rounds.
-    (one, _), (every, _) = side_by_side(
-        *(partial(mp.sweep, scenario, **axes, workers=n) for n in (1, None)), rounds=8
-    )
     must_agree(grid, "transverse", chosen, looped)
     must_agree(grid, "transverse", chosen, blocked)
     must_agree(grid, "parallel", chosen[:512], parallel)
