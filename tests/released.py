@@ -1,4 +1,4 @@
-"""What a release offers to programs. `python tests/released.py N` freezes it as number N."""
+"""What a release offers to programs. `python tests/released.py N` freezes what N added."""
 
 import contextlib
 import dataclasses
@@ -15,6 +15,9 @@ from metapop_dash.cli.arguments import parser
 FROZEN = Path(__file__).parent / "frozen"
 X = "--x f.migration.mu=0.7:0.9:3"
 SHORT = "--set run.transient=0 --set run.steps=12"
+LANDSCAPE = "frozen/scenario-1-landscape.toml"
+# Wording, the spacing of points on a curve, and the order of links that are equal but for rounding.
+FREE_TO_CHANGE = {"version", "notices", "branches", "parting", "links"}
 # Cycles and short runs only: long chaotic orbits differ between kinds of processor.
 COMMANDS = [
     f"simulate two-scale {SHORT}",
@@ -50,6 +53,25 @@ COMMANDS = [
     "departure figure-4.19 --set f.size=3 --set g.size=1 --set local.r=1.5",
     f"correlations two-scale {SHORT}",
     "extinction extinction --horizon 8 --runs 600",
+    f"simulate {LANDSCAPE} {SHORT}",
+    f"spectrum {LANDSCAPE} --count 2",
+    f"extinction {LANDSCAPE} --horizon 8 --runs 100 --below 100",
+    f"summary {LANDSCAPE} {SHORT} --runs 3",
+    f"persistence {LANDSCAPE}",
+    "persistence landscape",
+    "persistence host-parasitoid --invader P --set local.r=1.5",
+    "sweep two-sinks --x migration.mu=0.2:0.8:3 --analysis persistence",
+    f"sweep moran {SHORT} --x noise.shared=0:0.1:2 --analysis summary",
+    "observed frozen/counts.csv --log",
+    "equilibrium source-sink --network",
+    "attractors two-patches --network --starts 20 --set local.r=2.2",
+    "robustness figure-4.14",
+    "sweep figure-4.14 --x f.migration.mu=0.8:0.9:2 --analysis robustness --quick",
+    "continuation one-site --x local.r=1.5:2.6 --longest 4",
+    *(
+        f"spectrum turing --set f.size=8 --set local.r=0.5 --set network.kind={graph}"
+        for graph in ("random --set network.links=3", "scale_free --set network.links=2")
+    ),
 ]
 
 
@@ -83,6 +105,11 @@ def attributes():
         mp.spectrum(scenario),
         mp.attractors(scenario, 2),
         mp.extinction(scenario, 2, 2),
+        mp.persistence(scenario),
+        mp.summary(scenario, 2),
+        mp.robustness(scenario),
+        mp.continuation(scenario, ("local.r", (1.4, 1.6))),
+        mp.observed(FROZEN / "counts.csv"),
     ]
     found = {type(each).__name__: [f.name for f in dataclasses.fields(each)] for each in results}
     return found | {"Scenario": [*mp.Scenario.model_fields, "sites", "sizes", "components"]}
@@ -104,11 +131,10 @@ def flags():
 
 
 def printed(line):
-    with contextlib.redirect_stdout(io.StringIO()) as out:
+    with contextlib.chdir(FROZEN.parent), contextlib.redirect_stdout(io.StringIO()) as out:
         assert main([*line.split(), "--json"]) == 0
     result = json.loads(out.getvalue())
-    del result["version"], result["notices"]
-    return result
+    return {name: value for name, value in result.items() if name not in FREE_TO_CHANGE}
 
 
 def interface():
@@ -123,6 +149,17 @@ def interface():
     }
 
 
+def frozen(kind):
+    return [json.loads(path.read_text()) for path in sorted(FROZEN.glob(f"{kind}-*.json"))]
+
+
+def new_part(now, earlier):
+    """The entries that no earlier release holds as they are."""
+    if isinstance(now, list):
+        return [name for name in now if not any(name in then for then in earlier)]
+    return {k: v for k, v in now.items() if not any(then.get(k) == v for then in earlier)}
+
+
 def freeze(path, data):
     """One entry a line, and never over an earlier file."""
     lines = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in data.items()]
@@ -131,5 +168,10 @@ def freeze(path, data):
 
 
 if __name__ == "__main__":
-    freeze(FROZEN / f"interface-{sys.argv[1]}.json", interface())
-    freeze(FROZEN / f"numbers-{sys.argv[1]}.json", {line: printed(line) for line in COMMANDS})
+    added = {
+        part: new_part(now, [release[part] for release in frozen("interface")])
+        for part, now in interface().items()
+    }
+    lines = new_part(COMMANDS, frozen("numbers"))
+    freeze(FROZEN / f"numbers-{sys.argv[1]}.json", {line: printed(line) for line in lines})
+    freeze(FROZEN / f"interface-{sys.argv[1]}.json", added)

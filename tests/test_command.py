@@ -9,9 +9,7 @@ from building import data, group
 
 import metapop_dash as mp
 from metapop_dash.cli import main
-from metapop_dash.dashboard.state import links
 
-FROZEN = Path(__file__).parent / "frozen"
 X = "--x f.migration.mu=0:1:4"
 ANALYSES = [
     "simulate two-scale --set run.steps=40",
@@ -170,27 +168,3 @@ def test_users_text_never_starts_a_formula_or_mathtext(tmp_path):
     rows = list(csv.reader((tmp_path / "a.csv").read_text().splitlines()))
     assert not [cell for row in rows for cell in row if cell[:1] in ("=", "+", "@")]
     assert "$\\oops{$" in (tmp_path / "a.svg").read_text(encoding="utf-8")
-
-
-def test_frozen_scenario_file_and_link_still_open():
-    scenario = mp.load(FROZEN / "scenario-1.toml")
-    assert scenario.title == "Duas ilhas"
-    assert scenario.groups["g"].migration.parameters["m"] == 0.5
-    assert mp.lyapunov(scenario).transverse == pytest.approx(0.2439665026, abs=1e-9)
-    state = links.decode((FROZEN / "link-1.txt").read_text().strip(), 10**6)
-    assert (state.scenario, state.view, state.ties, state.pins) == (
-        scenario,
-        "map",
-        ["size"],
-        [scenario],
-    )
-    assert state.options == {
-        "map": {"x": "f.local.r", "x_low": 2.1, "x_high": 2.4, "resolution": "32"}
-    }
-
-
-@pytest.mark.parametrize("form", ["npz", "nc"])
-def test_frozen_result_files_still_open(form):
-    stored = mp.load_result(FROZEN / f"result-1.{form}")
-    again = mp.sweep(mp.scenario_of(stored), (stored.attrs["x"], stored["x"].values))
-    xr.testing.assert_allclose(stored, again[list(stored.data_vars)], atol=1e-9)

@@ -1,15 +1,10 @@
 """Programs written against a release keep working. Things may be added, and nothing taken away."""
 
-import json
-
 import pytest
 import released
+from released import frozen
 
 import metapop_dash as mp
-
-
-def frozen(kind):
-    return [json.loads(path.read_text()) for path in sorted(released.FROZEN.glob(f"{kind}-*.json"))]
 
 
 def entries(part):
@@ -71,5 +66,5 @@ def test_presets(name, then):
     [pytest.param(*pair, id=pair[0]) for each in frozen("numbers") for pair in each.items()],
 )
 def test_numbers(line, then):
-    then["scenario"].pop("title", None)
+    (then["scenario"] or {}).pop("title", None)
     assert_keeps(released.printed(line), then)
