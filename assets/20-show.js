@@ -147,8 +147,8 @@
 
   page.showStatus = function () {
     const { words } = page.settings;
-    const percent = last.progress ? ` ${Math.floor(100 * last.progress)}%` : "";
-    page.say(last.waiting ? `${last.waiting}${percent} ${last.estimate}` : last.clickable ? words.hint : "");
+    const percent = last.progress ? `${Math.floor(100 * last.progress)}%` : "";
+    page.say(last.waiting ? `${last.waiting} ${last.estimate || percent}` : last.clickable ? words.hint : "");
     byId("progress").value = last.progress ?? 0;
     flag("working", last.waiting && !session.paused);
     flag("paused", last.waiting && session.paused);

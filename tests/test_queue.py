@@ -6,8 +6,10 @@ from contextlib import ExitStack
 import pytest
 from test_hosting import MAP, drawn_map, endless, until
 
-from metapop_dash.analysis.machinery.request import Request
+import metapop_dash as mp
+from metapop_dash.analysis.machinery.request import Request, Span
 from metapop_dash.dashboard.computing import jobs
+from metapop_dash.dashboard.computing.forecast import Forecast
 from metapop_dash.dashboard.page import turn
 
 
@@ -137,3 +139,16 @@ def test_an_unwanted_job_stops(way, site, monkeypatch):
         tab.turn(paused=True) if way == "cancelled" else tab.turn(("view", "dynamics"))
     until(lambda: job.finished)
     assert len(job.results) < len(job.tasks)
+
+
+def test_a_crowds_slow_previews_do_not_inflate_the_forecast_of_its_maps():
+    forecast, work = Forecast(), 5e8
+    request = Request(mp.sweep, mp.load("figure-4.1"), {"x": Span("local.r", 2, 3, 128)})
+    for _ in range(10):
+        forecast.learn(request, work, 0.4)
+    for _ in range(30):
+        forecast.learn(request, work / 64, 0.25)
+    assert forecast.seconds(request, work) == pytest.approx(0.4, abs=0.05)
+    # Small work that takes seconds is no matter of setting up.
+    forecast.learn(request, work / 64, 5.0)
+    assert forecast.seconds(request, work) > 5

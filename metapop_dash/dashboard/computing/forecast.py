@@ -11,8 +11,10 @@ from ...language import tr
 
 # Seconds of one core for a unit of work: many points share vector instructions, and one cannot.
 SWEPT_RATE, _SINGLE_RATE = 1e-9, 1e-8
-# Shorter work is mostly setting up, and says little about the rate.
-_TELLING_SECONDS = 0.1
+_SETUP_SECONDS = 0.04
+# Work forecast as shorter is mostly setting up, which a crowd slows severalfold. So it says little
+# about the rate, unless it then takes very long.
+_TELLING_SECONDS, _SURPRISING_SECONDS = 0.15, 1.0
 # For a request that announces none, such as Verify.
 _UNKNOWN_WORK = 3e8
 
@@ -50,11 +52,13 @@ class Forecast:
         return self._rates.get(self._kind(request), SWEPT_RATE if request.swept else _SINGLE_RATE)
 
     def seconds(self, request: Request, work: float) -> float:
-        return work * self._rate(request)
+        return _SETUP_SECONDS + work * self._rate(request)
 
     def learn(self, request: Request, work: float, seconds: float) -> None:
-        if work and seconds > _TELLING_SECONDS:
-            self._rates[self._kind(request)] = math.sqrt(self._rate(request) * seconds / work)
+        telling = min(seconds, self.seconds(request, work)) > _TELLING_SECONDS
+        if work and (telling or seconds > _SURPRISING_SECONDS):
+            rate = (seconds - _SETUP_SECONDS) / work
+            self._rates[self._kind(request)] = math.sqrt(self._rate(request) * rate)
 
 
 def duration(seconds: float) -> str:
