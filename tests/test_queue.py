@@ -8,15 +8,16 @@ from test_hosting import MAP, drawn_map, endless, until
 
 import metapop_dash as mp
 from metapop_dash.analysis.machinery.request import Request, Span
-from metapop_dash.dashboard.computing import jobs
+from metapop_dash.dashboard.computing import backend, jobs
 from metapop_dash.dashboard.computing.forecast import Forecast
 from metapop_dash.dashboard.page import turn
 
 
 @pytest.fixture
-def held(site):
+def held(site, monkeypatch):
     """A server whose one core is taken until `release()`."""
-    server = site(workers=1)
+    monkeypatch.setattr(backend, "_GLIMPSE_SECONDS", 0.01)
+    server = site(workers=1, threads=2)
     cores = server.backend.jobs._cores
     cores.take(0, lambda: False)
     server.release = cores.give_back
@@ -95,6 +96,31 @@ def test_a_map_at_the_back_of_a_crowd_gets_a_glimpse_first(held):
     planned[-1].results[glimpse.key] = held.backend.cache.compute(glimpse, False)
     assert tabs[-1].turn()["figure"]["data"][0]["z"]["shape"] == "16,16"
     assert held.backend.jobs.busy == planned
+
+
+def test_waiting_for_glimpses_leaves_request_threads_free(held, monkeypatch):
+    for number in range(3):
+        ask_for_a_map(held, number)
+    waits, inside, go_on = [], threading.Event(), threading.Event()
+
+    def wait(job, results, seconds):
+        waits.append(seconds)
+        if len(waits) == 1:
+            inside.set()
+            go_on.wait()
+
+    monkeypatch.setattr(jobs.Job, "wait", wait)
+    first = threading.Thread(target=ask_for_a_map, args=(held, 3))
+    first.start()
+    inside.wait()
+    try:
+        ask_for_a_map(held, 4)
+    finally:
+        go_on.set()
+    first.join()
+    ask_for_a_map(held, 5)
+    long, usual = backend._GLIMPSE_SECONDS, backend._FIRST_RESULT_SECONDS
+    assert waits == [long, usual, long]
 
 
 def test_those_who_wait_see_their_place_and_the_time(site):

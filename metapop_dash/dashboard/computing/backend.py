@@ -28,7 +28,7 @@ from .result_cache import ResultCache, key_of
 Wanted = Mapping[str, list[Request]]
 # About 50 ms: the most that a request thread computes by itself.
 _QUICK_WORK, _QUICK_STEPS = 8e6, 120_000
-_FIRST_RESULT_SECONDS, _SLOW_SECONDS = 0.15, 10
+_FIRST_RESULT_SECONDS, _GLIMPSE_SECONDS, _SLOW_SECONDS = 0.15, 2.0, 10
 _SHORTEST_POLL_MS, _POLL_MS_PER_JOB, _LONGEST_POLL_MS = 40, 5, 1000
 _JOBS_PER_CORE_IN_A_CROWD = 3
 
@@ -86,6 +86,8 @@ class Backend:
         self.jobs = Jobs(self.cache, settings)
         self._quick = replace(settings.limits, work=min(_QUICK_WORK, settings.limits.work))
         self._started = threading.Lock()
+        # A quarter of the request threads never wait for a glimpse, and stay free for sliders.
+        self._patient = threading.Semaphore(settings.threads * 3 // 4)
 
     def start(self) -> None:
         """At the first request and not before, since a thread would not survive gunicorn's fork."""
@@ -127,6 +129,15 @@ class Backend:
         poll_ms = min(max(soonest, round(400 * outlook.next_result)), _LONGEST_POLL_MS)
         return Status(waiting, estimate, outlook.progress, poll_ms)
 
+    def _await_previews(self, job: Job, previews: int) -> None:
+        """A glimpse is waited for longer: in a crowd, a second turn costs more than computing it."""
+        glimpsing = not job.results and isinstance(job.tasks[0].request, Glimpse)
+        patient = glimpsing and self._patient.acquire(blocking=False)
+        with self.pacing.aside():
+            job.wait(previews, _GLIMPSE_SECONDS if patient else _FIRST_RESULT_SECONDS)
+            if patient:
+                self._patient.release()
+
     def gather(
         self, watcher: str, user: str, wanted: Wanted, fresh: bool = False, paused: bool = False
     ) -> Gathered:
@@ -157,10 +168,8 @@ class Backend:
         except LimitError as refusal:
             job, gathered.status = None, Status(str(refusal))
         if job:
-            previews = max(1, sum(stage == 0 for stage, _ in missing))
             if fresh:
-                with self.pacing.aside():
-                    job.wait(previews, _FIRST_RESULT_SECONDS)
+                self._await_previews(job, max(1, sum(stage == 0 for stage, _ in missing)))
             arrived = job.results.copy()
             found |= arrived
             gathered.seen, gathered.status = len(arrived), self.status(job)
