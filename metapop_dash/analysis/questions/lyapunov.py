@@ -144,6 +144,48 @@ def _with_neighbours(scenario: Scenario, batch: Batch) -> Batch:
     return batch.copies(count + 1).starting_at(np.concatenate([batch.start, moved], axis=-1))
 
 
+def judged(points: Points) -> tuple[Lyapunov, Outcome]:
+    """One point's result, and the outcome whose first orbit is that point's."""
+    scenario, batch = points.scenario, points.batch()
+    columns, growth = measured(points, _with_neighbours(scenario, batch))
+    status, period = str(columns["status"][0]), int(columns["period"][0])
+    notices = wiring_of(scenario).notices() + scale_notices(scenario) + orbit_notices(batch, growth)
+    batch, state = growth.onward(batch), growth.orbit.state[..., :1]
+    if any(group.migration.law == "custom" for group in scenario.groups.values()):
+        notices += fraction_notices(scenario, batch, state)
+    if period or status != "ok":
+        regime = {0: None, 1: "fixed_point"}.get(period, "periodic")
+    else:
+        leading = growth.exponents[0, 0, 0], growth.errors[0, 0, 0]
+        named = regime_off_cycle(points.engine, batch, state, *leading, cost.generations(scenario))
+        regime = None if named in (GROWING, UNKNOWN) else named
+        regime = "periodic" if regime == "fixed_point" and scenario.year > 1 else regime
+        notices += regime_notices(named)
+    transverse = number(columns["transverse"][0])
+    side, *beside = verdict_of(columns["transverse"], columns["transverse_error"])
+    if (side and -side in beside) or (columns["status"] != status).any():
+        side = side if period else 0
+        notices.append(
+            tr(
+                "This start is special: starts within one part in a billion of it get another answer. Look at the attractors, or try a longer run."
+            )
+        )
+    result = Lyapunov(
+        status=status,
+        transverse=transverse,
+        parallel=number(columns["parallel"][0]),
+        transverse_error=number(columns["transverse_error"][0]),
+        parallel_error=number(columns["parallel_error"][0]),
+        by_group=_by_group(scenario, growth),
+        period=period or None,
+        regime=regime,
+        verdict=None if transverse is None else _VERDICTS[side],
+        notices=notices,
+        scenario=scenario,
+    )
+    return result, growth
+
+
 @question(plan)
 def lyapunov(scenario: Scenario, *, engine: str = "numba", progress: Progress = False) -> Lyapunov:
     """L⊥ and L∥: the largest growth factors per step across and along the synchronous state.
@@ -168,41 +210,4 @@ def lyapunov(scenario: Scenario, *, engine: str = "numba", progress: Progress = 
         >>> round(found.transverse, 3), found.period, found.verdict
         (0.557, 2, 'stable')
     """
-    points = Points(scenario, engine, {})
-    batch = points.batch()
-    columns, growth = measured(points, _with_neighbours(scenario, batch))
-    status, period = str(columns["status"][0]), int(columns["period"][0])
-    notices = wiring_of(scenario).notices() + scale_notices(scenario) + orbit_notices(batch, growth)
-    batch, state = growth.onward(batch), growth.orbit.state[..., :1]
-    if any(group.migration.law == "custom" for group in scenario.groups.values()):
-        notices += fraction_notices(scenario, batch, state)
-    if period or status != "ok":
-        regime = {0: None, 1: "fixed_point"}.get(period, "periodic")
-    else:
-        leading = growth.exponents[0, 0, 0], growth.errors[0, 0, 0]
-        named = regime_off_cycle(points.engine, batch, state, *leading, cost.generations(scenario))
-        regime = None if named in (GROWING, UNKNOWN) else named
-        regime = "periodic" if regime == "fixed_point" and scenario.year > 1 else regime
-        notices += regime_notices(named)
-    transverse = number(columns["transverse"][0])
-    side, *beside = verdict_of(columns["transverse"], columns["transverse_error"])
-    if (side and -side in beside) or (columns["status"] != status).any():
-        side = side if period else 0
-        notices.append(
-            tr(
-                "This start is special: starts within one part in a billion of it get another answer. Look at the attractors, or try a longer run."
-            )
-        )
-    return Lyapunov(
-        status=status,
-        transverse=transverse,
-        parallel=number(columns["parallel"][0]),
-        transverse_error=number(columns["transverse_error"][0]),
-        parallel_error=number(columns["parallel_error"][0]),
-        by_group=_by_group(scenario, growth),
-        period=period or None,
-        regime=regime,
-        verdict=None if transverse is None else _VERDICTS[side],
-        notices=notices,
-        scenario=scenario,
-    )
+    return judged(Points(scenario, engine, {}))[0]

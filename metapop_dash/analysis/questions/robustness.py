@@ -23,7 +23,7 @@ from ..machinery.grid import Columns, Plan, Points
 from ..machinery.results import Result, number
 from ..methods.cycle_search import cycles_inside
 from ..methods.starts import ByGroup, by_group
-from .lyapunov import lyapunov, measured, tangents_for, verdict_of
+from .lyapunov import judged, measured, tangents_for, verdict_of
 from .lyapunov import plan as lyapunov_plan
 
 SLIGHT_NOISE = 1e-4
@@ -224,11 +224,11 @@ def robustness(
         >>> found.verdict, found.fragile, round(found.worst, 2)
         ('stable', True, 1.09)
     """
-    average, points = lyapunov(scenario, engine=engine), Points(scenario, engine, {})
+    points = Points(scenario, engine, {})
+    average, outcome = judged(points)
     cycles, parting, notices = [], np.zeros(0), list(average.notices)
     if average.transverse is not None:
-        batch = points.batch()
-        reached = _Reached.of(points, batch, measured(points, batch)[1], 0)
+        reached = _Reached.of(points, points.batch(), outcome, 0)
         found, across, along = reached.cycles(longest, _ORBIT)
         cycles = [
             Cycle(
