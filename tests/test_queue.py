@@ -16,7 +16,7 @@ from metapop_dash.dashboard.page import turn
 @pytest.fixture
 def held(site, monkeypatch):
     """A server whose one core is taken until `release()`."""
-    monkeypatch.setattr(backend, "_GLIMPSE_SECONDS", 0.01)
+    monkeypatch.setattr(backend, "_SECONDS_IN_A_CROWD", 0)
     server = site(workers=1, threads=2)
     cores = server.backend.jobs._cores
     cores.take(0, lambda: False)
@@ -98,29 +98,31 @@ def test_a_map_at_the_back_of_a_crowd_gets_a_glimpse_first(held):
     assert held.backend.jobs.busy == planned
 
 
-def test_waiting_for_glimpses_leaves_request_threads_free(held, monkeypatch):
-    for number in range(3):
-        ask_for_a_map(held, number)
+def test_a_crowd_waits_for_previews_that_are_near_but_not_on_every_thread(held, monkeypatch):
     waits, inside, go_on = [], threading.Event(), threading.Event()
 
     def wait(job, results, seconds):
-        waits.append(seconds)
-        if len(waits) == 1:
+        if seconds == backend._SECONDS_IN_A_CROWD:
+            waits.append(job.tasks[0].request.scenario.value("f.local.r"))
             inside.set()
-            go_on.wait()
+            go_on.wait(120)
 
+    monkeypatch.setattr(backend, "_SECONDS_IN_A_CROWD", 2)
     monkeypatch.setattr(jobs.Job, "wait", wait)
-    first = threading.Thread(target=ask_for_a_map, args=(held, 3))
-    first.start()
-    inside.wait()
-    try:
-        ask_for_a_map(held, 4)
-    finally:
-        go_on.set()
-    first.join()
-    ask_for_a_map(held, 5)
-    long, usual = backend._GLIMPSE_SECONDS, backend._FIRST_RESULT_SECONDS
-    assert waits == [long, usual, long]
+    for number in range(2):
+        ask_for_a_map(held, number)
+    third = threading.Thread(target=ask_for_a_map, args=(held, 2))
+    with ExitStack() as stack:
+        stack.callback(go_on.set)
+        third.start()
+        until(inside.is_set)
+        fourth = threading.Thread(target=ask_for_a_map, args=(held, 3))
+        fourth.start()
+        until(lambda: not fourth.is_alive())
+    third.join()
+    ask_for_a_map(held, 4)
+    assert "This is slow" in held.tab().turn(*MAP, ("set:run.transient", 9e6))["estimate"]
+    assert waits == [2.02, 2.04]
 
 
 def test_those_who_wait_see_their_place_and_the_time(site):

@@ -28,7 +28,7 @@ from .result_cache import ResultCache, key_of
 Wanted = Mapping[str, list[Request]]
 # About 50 ms: the most that a request thread computes by itself.
 _QUICK_WORK, _QUICK_STEPS = 8e6, 120_000
-_FIRST_RESULT_SECONDS, _GLIMPSE_SECONDS, _SLOW_SECONDS = 0.15, 2.0, 10
+_FIRST_RESULT_SECONDS, _SECONDS_IN_A_CROWD, _SLOW_SECONDS = 0.15, 2.0, 10
 _SHORTEST_POLL_MS, _POLL_MS_PER_JOB, _LONGEST_POLL_MS = 40, 5, 1000
 _JOBS_PER_CORE_IN_A_CROWD = 3
 
@@ -86,7 +86,7 @@ class Backend:
         self.jobs = Jobs(self.cache, settings)
         self._quick = replace(settings.limits, work=min(_QUICK_WORK, settings.limits.work))
         self._started = threading.Lock()
-        # A quarter of the request threads never wait for a glimpse, and stay free for sliders.
+        # A quarter of the request threads never wait long, and stay free for sliders.
         self._patient = threading.Semaphore(settings.threads * 3 // 4)
 
     def start(self) -> None:
@@ -129,13 +129,18 @@ class Backend:
         poll_ms = min(max(soonest, round(400 * outlook.next_result)), _LONGEST_POLL_MS)
         return Status(waiting, estimate, outlook.progress, poll_ms)
 
+    def _crowded(self) -> bool:
+        return len(self.jobs.busy) >= _JOBS_PER_CORE_IN_A_CROWD * self.settings.workers
+
     def _await_previews(self, job: Job, previews: int) -> None:
-        """A glimpse is waited for longer: in a crowd, a second turn costs more than computing it."""
-        glimpsing = not job.results and isinstance(job.tasks[0].request, Glimpse)
-        patient = glimpsing and self._patient.acquire(blocking=False)
+        """Longer in a crowd, where a second turn costs more than a preview that is due soon."""
         with self.pacing.aside():
-            job.wait(previews, _GLIMPSE_SECONDS if patient else _FIRST_RESULT_SECONDS)
-            if patient:
+            job.wait(previews, _FIRST_RESULT_SECONDS)
+            if job.results or not self._crowded():
+                return
+            soon = self.jobs.outlook(job).next_result < _SECONDS_IN_A_CROWD
+            if soon and self._patient.acquire(blocking=False):
+                job.wait(1, _SECONDS_IN_A_CROWD)
                 self._patient.release()
 
     def gather(
@@ -144,7 +149,7 @@ class Backend:
         """After a `fresh` edit it waits a moment for the previews."""
         found: dict[str, Any] = {}
         missing: list[tuple[int, Request]] = []
-        hurried = fresh and len(self.jobs.busy) >= _JOBS_PER_CORE_IN_A_CROWD * self.settings.workers
+        hurried = fresh and self._crowded()
         for stages in wanted.values():
             first = -1 if isinstance(stages[0], Glimpse) else 0
             for stage, request in reversed(list(enumerate(stages, first))):
