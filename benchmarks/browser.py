@@ -13,7 +13,7 @@ from measuring import report
 from selenium import webdriver
 from serving import chrome_options, server
 
-MOVES = 30
+MOVES, ROUNDS = 30, 3
 PAINTED = """
 const [selector, key, done] = arguments, plot = document.querySelector(".js-plotly-plot");
 const before = plot.data, start = performance.now();
@@ -65,20 +65,29 @@ def bare_page(page: Page, figures: list[str], folder: Path) -> float:
             process.terminate()
 
 
+def ours_and_bare(page: Page, url: str, seed: int, folder: Path) -> tuple[float, float]:
+    page.open(url)
+    page.choose("preset", "Chaotic, yet")
+    # A new seed, so that no round finds the last one's results in the cache.
+    page.script(f"metapop.edit('set:run.seed', {seed})")
+    page.rest()
+    page.script(KEEP_FIGURES)
+    ours, figures = slide(page, '[data-field="set:f.migration.mu"] [role=slider]')
+    return ours, bare_page(page, figures, folder)
+
+
 def in_the_browser(cache: Path) -> None:
     with server(cache) as (url, _), webdriver.Chrome(chrome_options()) as driver:
         driver.set_script_timeout(300)
         page = Page(driver)
+        rounds = [ours_and_bare(page, url, seed, cache) for seed in range(1, ROUNDS + 1)]
+        ours, bare = map(min, zip(*rounds, strict=True))
         page.open(url)
-        page.choose("preset", "Chaotic, yet")
-        page.script(KEEP_FIGURES)
-        ours, figures = slide(page, '[data-field="set:f.migration.mu"] [role=slider]')
         page.choose("preset", "Where clusters are")
         page.choose("option:resolution", "512")
         page.view("network")
         page.type("set:g.start", "0.81")
         times = driver.execute_async_script(SHARPENED)
-        bare = bare_page(page, figures, cache)
     report(
         "Slider to painted figures: time against a bare Dash page",
         ours / bare,
