@@ -77,6 +77,25 @@ def test_a_map_over_sizes_takes_few_batches_and_any_tiles(kind, law, monkeypatch
     xr.testing.assert_identical(mp.sweep(base, *axes, workers=2, tile=100), whole)
 
 
+@pytest.mark.parametrize("kind", FAMILIES)
+@pytest.mark.parametrize("other", ["f.size", "g.size", "h.share", "f.local.r"])
+def test_a_map_over_a_share_takes_few_batches_and_agrees_with_its_points(kind, other, monkeypatch):
+    from metapop_dash.analysis.questions import lyapunov
+
+    network = {"kind": kind} | ({"a": 2} if kind == "weighted" else {})
+    groups = (group(size, ricker(3 + size / 100), constant(0.1)) for size in (20, 16, 24))
+    base = scenario(network, *groups, transient=200, steps=40)
+    values = {"size": [12, 18], "share": [0.2, 0.3], "r": [2.9, 3.1]}[other.rpartition(".")[2]]
+    axes = (other, values), ("g.share", np.linspace(0.2, 0.5, 12))
+    alone = one_by_one(base, axes, mp.lyapunov, ["transverse"])["transverse"]
+    batches, measure = [], lyapunov.measure
+    monkeypatch.setattr(lyapunov, "measure", lambda *a: batches.append(1) or measure(*a))
+    # The sweep sets y before x, as `one_by_one` sets its first axis before its second.
+    grid = mp.sweep(base, *axes[::-1], tile=24)
+    np.testing.assert_allclose(grid["transverse"].T, alone, rtol=1e-6 if kind == "half" else 0)
+    assert len(batches) <= 8
+
+
 def test_the_numpy_engine_sweeps_sizes_too():
     base, axes = mp.load("figure-4.21"), [("f.size", [9, 10, 11]), ("g.size", [10, 11])]
     fast, plain = (mp.sweep(base, *axes, engine=name) for name in ("numba", "numpy"))

@@ -135,6 +135,28 @@ def test_those_who_wait_see_their_place_and_the_time(site):
     assert first.turn()["waiting"] == "Computing…"
 
 
+def test_a_place_in_the_queue_is_for_the_finished_map(held):
+    for number in range(3):
+        ask_for_a_map(held, number, "128")
+    queue = held.backend.jobs
+    for order, job in enumerate(queue.busy):
+        job.tasks[-1].claim.due = 1e12 + order
+    places = [[queue.outlook(job).place for job in queue.busy]]
+    # The last to come has its preview, and the others wait for theirs.
+    last = queue.busy[-1]
+    last.results[last.tasks[0].request.key] = None
+    places.append([queue.outlook(job).place for job in queue.busy])
+    assert places == [[0, 1, 2]] * 2
+
+
+def test_a_map_over_the_limit_is_refused_before_its_previews(held):
+    tab = ask_for_a_map(held, 0, "512")
+    reply = tab.turn(("set:run.transient", 1_000_000))
+    assert "the limit on work" in str(tab.figure)
+    swept = [task for job in held.backend.jobs.busy for task in job.tasks if task.request.swept]
+    assert not swept and not reply["problem"]
+
+
 def test_the_limit_on_jobs_for_each_user_and_the_full_queue(site):
     server = site(max_jobs_per_user=1, max_queue=2)
     first = server.tab()

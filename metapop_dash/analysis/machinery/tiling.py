@@ -19,6 +19,7 @@ from ...engine.by_name import engine_named
 from ...engine.supervision import checkpoint, supervisor
 from ...engine.tiles import run_tiles, worker_count
 from ...errors import NoClustersError
+from ...model.editing import edited
 from ...model.families import Family, has_families
 from ...model.links import FEW_SITES
 from ...model.parameter import Parameter
@@ -63,8 +64,6 @@ class _Job:
         )
         if not (self.plan.modes and plain and has_families(system.network, len(system.groups))):
             return []
-        if any(axis.targets[0].keys[-1] == "share" for axis in changing):
-            return []
         return [axis for axis in changing if axis.targets[0].keys[0] in ("groups", "network")]
 
     def separate(self, axis: Axis) -> bool:
@@ -77,6 +76,14 @@ class _Job:
         found = np.unravel_index(np.arange(first, last), [len(self.axes[i].values) for i in order])
         return [found[order.index(i)] for i in range(len(self.axes))]
 
+    def _shared_out(self, values: Mapping[str, Floats]) -> Floats:
+        """Each point's sizes where an axis is a share, since the other groups then give way."""
+        paths = [axis.path for axis in self.in_family if axis.targets[0].group is not None]
+        distinct, which = np.unique([values[path] for path in paths], axis=1, return_inverse=True)
+        drafts = (edited(self.scenario, dict(zip(paths, own, strict=True))) for own in distinct.T)
+        sizes = [[dict(group)["size"] for group in draft["groups"].values()] for draft in drafts]
+        return np.array(sizes, float)[which.ravel()]
+
     def family(self, values: Mapping[str, Floats], count: int) -> Family:
         names, weight = list(self.scenario.groups), getattr(self.scenario.network, "a", None)
         sizes = np.tile(np.array(self.scenario.sizes, float), (count, 1))
@@ -87,6 +94,8 @@ class _Job:
                     weights = values[axis.path]
                 else:
                     sizes[:, names.index(target.group)] = values[axis.path].round()
+        if any(axis.targets[0].keys[-1] == "share" for axis in self.in_family):
+            sizes = self._shared_out(values)
         return Family(self.scenario.network, sizes, weights)
 
     def batches(self, values: Mapping[str, Floats], count: int) -> Iterator[tuple[Ints, Points]]:

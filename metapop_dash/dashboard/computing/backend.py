@@ -19,7 +19,7 @@ from ...errors import InputError, LimitError
 from ...language import tr
 from ..hosting.settings import Settings
 from ..state.state import FIRST_PRESET
-from .forecast import duration
+from .forecast import duration, refusal_of
 from .jobs import Job, Jobs
 from .pacing import Pacing
 from .result_cache import ResultCache, key_of
@@ -153,7 +153,11 @@ class Backend:
         for stages in wanted.values():
             first = -1 if isinstance(stages[0], Glimpse) else 0
             for stage, request in reversed(list(enumerate(stages, first))):
-                if (result := self.at_once(request)) is not None:
+                result = self.at_once(request)
+                # No previews of what would be refused in the end.
+                if result is None and stage > 0 and request is stages[-1] and kernel_cache.ready():
+                    result = refusal_of(request)
+                if result is not None:
                     found[request.key] = result
                     break
                 if stage >= 0 or hurried:

@@ -24,8 +24,8 @@ class _AnnouncedError(Exception):
         self.work = work
 
 
-def work_of(request: Request) -> float:
-    """Runs the request only until it announces its work. One that is refused has none."""
+def _announced(request: Request) -> float:
+    """Runs the request only until it announces its work."""
 
     def stop(work: float) -> NoReturn:
         raise _AnnouncedError(work)
@@ -33,11 +33,27 @@ def work_of(request: Request) -> float:
     if not request.declared:
         return _UNKNOWN_WORK
     try:
-        with suppress(InputError), supervised(announced=stop):
+        with supervised(announced=stop):
             request.run()
     except _AnnouncedError as announcement:
         return announcement.work
     return 0.0
+
+
+def work_of(request: Request) -> float:
+    """One that is refused has none."""
+    with suppress(InputError):
+        return _announced(request)
+    return 0.0
+
+
+def refusal_of(request: Request) -> InputError | None:
+    """What the request would be refused with before its work starts."""
+    try:
+        _announced(request)
+    except InputError as error:
+        return error.with_traceback(None)
+    return None
 
 
 class Forecast:

@@ -57,7 +57,7 @@ class Task:
 
 @dataclass(frozen=True)
 class Outlook:
-    """`place` counts from 1 among the jobs that wait, and is 0 for one that is being computed.
+    """`place` is how many jobs will finish first, and 0 for one that is being computed.
 
     The times are in seconds: until its next result, until its last, and its own share of that.
     """
@@ -180,12 +180,12 @@ class Jobs:
         def ahead_of(task: Task) -> float:
             return sum(seconds for due, seconds in others if due < task.claim.due) / cores
 
-        heads = [tasks[0].claim for tasks in queued if tasks]
-        earlier = [claim for claim in heads if claim.due < own[0].claim.due]
-        waiting = not own[0].claim.running and any(claim.running for claim in earlier)
+        earlier = sum(tasks[-1].claim.due < own[-1].claim.due for tasks in queued if tasks)
+        # A preview that passes the queue is not yet the job's turn.
+        served = own[-1].claim.running or (own[0].claim.running and earlier < cores)
         done = sum(task.work * task.progress for task in job.tasks)
         return Outlook(
-            place=1 + sum(not claim.running for claim in earlier) if waiting else 0,
+            place=0 if served else earlier,
             progress=done / (sum(task.work for task in job.tasks) or 1),
             next_result=ahead_of(own[0]) + alone(own[:1]),
             left=ahead_of(own[-1]) + alone(own),
