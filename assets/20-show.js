@@ -152,6 +152,7 @@
     byId("progress").value = last.progress ?? 0;
     flag("working", last.waiting && !session.paused);
     flag("paused", last.waiting && session.paused);
+    flag("long-wait", last.waiting && (last.estimate || session.paused));
     const playing = page.playsTime() ? page.player.running : session.playing;
     if (byId("play-button").getAttribute("aria-pressed") !== String(playing)) {
       byId("play-button").setAttribute("aria-pressed", playing);

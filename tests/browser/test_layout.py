@@ -74,6 +74,19 @@ def test_a_phone(browse, address):
     assert page.find("#lesson .heading").rect["height"] < 45 and page.in_sight("#lesson .question")
 
 
+def test_a_long_wait_and_its_way_out_stay_in_sight_on_a_phone(browse, address):
+    page = browse(address, width=390)
+    page.view("map")
+    page.script("metapop.edit('option:resolution', '512'); metapop.edit('set:run.transient', 2e5)")
+    page.until(lambda: "This is slow" in page.script("return document.body.textContent"))
+    try:
+        assert page.in_sight("#status") and page.in_sight("#cancel")
+    finally:
+        page.script("document.getElementById('cancel').click()")
+    page.until(lambda: "Cancelled" in page.text("#status"))
+    assert page.in_sight("#status") and page.in_sight("#resume")
+
+
 def serious(page):
     axe = Axe(page.driver)
     axe.inject()

@@ -75,7 +75,7 @@ def _explanation(result: Lyapunov, fragile: bool) -> str:
             "Stable on average (L⊥ = {value}), but fragile: slight noise gives bursts.", value=value
         )
     if result.verdict == "stable":
-        return f"{tr('Differences within a group fade: L⊥ = {value}, stable.', value=value)} {lyapunov_words.motion(result)}"
+        return f"{tr('Small differences within a group fade: L⊥ = {value}, stable.', value=value)} {lyapunov_words.motion(result)}"
     if result.verdict == "unstable":
         return tr("Differences within a group grow: L⊥ = {value}, unstable.", value=value)
     if result.verdict:
