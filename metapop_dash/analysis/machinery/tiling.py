@@ -76,27 +76,33 @@ class _Job:
         found = np.unravel_index(np.arange(first, last), [len(self.axes[i].values) for i in order])
         return [found[order.index(i)] for i in range(len(self.axes))]
 
-    def _shared_out(self, values: Mapping[str, Floats]) -> Floats:
+    def _shared_out(self, axes: list[Axis], values: Mapping[str, Floats]) -> Floats:
         """Each point's sizes where an axis is a share, since the other groups then give way."""
-        paths = [axis.path for axis in self.in_family if axis.targets[0].group is not None]
+        paths = [axis.path for axis in axes]
         distinct, which = np.unique([values[path] for path in paths], axis=1, return_inverse=True)
         drafts = (edited(self.scenario, dict(zip(paths, own, strict=True))) for own in distinct.T)
         sizes = [[dict(group)["size"] for group in draft["groups"].values()] for draft in drafts]
         return np.array(sizes, float)[which.ravel()]
 
-    def family(self, values: Mapping[str, Floats], count: int) -> Family:
-        names, weight = list(self.scenario.groups), getattr(self.scenario.network, "a", None)
+    def _sizes(self, values: Mapping[str, Floats], count: int) -> Floats:
+        """[point, group]."""
+        axes = [axis for axis in self.in_family if axis.targets[0].group is not None]
+        if any(axis.targets[0].keys[-1] == "share" for axis in axes):
+            return self._shared_out(axes, values)
+        columns = {target.group: values[axis.path] for axis in axes for target in axis.targets}
         sizes = np.tile(np.array(self.scenario.sizes, float), (count, 1))
+        for index, name in enumerate(self.scenario.groups):
+            if name in columns:
+                sizes[:, index] = columns[name].round()
+        return sizes
+
+    def family(self, values: Mapping[str, Floats], count: int) -> Family:
+        weight = getattr(self.scenario.network, "a", None)
         weights = None if weight is None else np.full(count, weight)
         for axis in self.in_family:
-            for target in axis.targets:
-                if target.group is None:
-                    weights = values[axis.path]
-                else:
-                    sizes[:, names.index(target.group)] = values[axis.path].round()
-        if any(axis.targets[0].keys[-1] == "share" for axis in self.in_family):
-            sizes = self._shared_out(values)
-        return Family(self.scenario.network, sizes, weights)
+            if axis.targets[0].group is None:
+                weights = values[axis.path]
+        return Family(self.scenario.network, self._sizes(values, count), weights)
 
     def batches(self, values: Mapping[str, Floats], count: int) -> Iterator[tuple[Ints, Points]]:
         """`values` holds each point's number, by the axis's path."""
