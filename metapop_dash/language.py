@@ -34,6 +34,11 @@ def tr(message: str, /, **values: object) -> str:
     return text.format(**values) if values else text
 
 
+def plural(count: int, one: str, many: str, /, **values: object) -> str:
+    """Translate the wording that fits the count, which also fills {count}."""
+    return tr(one if count == 1 else many, count=count, **values)
+
+
 def _values_in(text: str, wording: str) -> dict[str, str] | None:
     """What fills the wording's placeholders, if the text has that wording."""
     words, *rest = _PLACEHOLDER.split(wording)

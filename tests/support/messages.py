@@ -9,6 +9,8 @@ from babel.messages.pofile import read_po, write_po
 from folders import ROOT
 
 PACKAGE = ROOT / "metapop_dash"
+# Which arguments of each function are messages.
+WORDINGS = {"tr": slice(1), "mark": slice(1), "plural": slice(1, 3)}
 TEXT_KEYS = {
     "title",
     "detail",
@@ -42,10 +44,8 @@ def messages():
             if isinstance(node, ast.Call)
         ]
         for call in sorted(calls, key=lambda node: node.lineno):
-            if getattr(call.func, "id", "") in ("tr", "mark") and isinstance(
-                call.args[0], ast.Constant
-            ):
-                found.append(call.args[0].value)
+            wordings = call.args[WORDINGS.get(getattr(call.func, "id", ""), slice(0))]
+            found += [each.value for each in wordings if isinstance(each, ast.Constant)]
     for path in sorted(PACKAGE.glob("catalog/*.toml")):
         found += _in_data(tomllib.loads(path.read_text(encoding="utf-8")))
     return list(dict.fromkeys(found))
