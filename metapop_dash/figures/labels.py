@@ -40,7 +40,7 @@ _WORDS = {
     "mortality": mark("mortality"),
     "links": mark("links"),
     "rewire": mark("rewire"),
-    "below": mark("floor"),
+    "below": mark("critical total"),
     "longest": mark("longest period"),
 }
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats
-from ..language import tr
+from ..language import plural
 from .sheet import NetworkTable
 
 # A distance that is given both ways may differ by this share, as rounded numbers do.
@@ -18,9 +18,10 @@ def pairs_table(pairs: Floats, labels: list[str], notices: list[str]) -> Network
     if lacking:
         notices = [
             *notices,
-            tr(
-                "{count} pair(s) of sites have no distance, and are out of reach of each other.",
-                count=lacking,
+            plural(
+                lacking,
+                "1 pair of sites has no distance, so they are out of reach of each other.",
+                "{count} pairs of sites have no distance, and are out of reach of each other.",
             ),
         ]
     in_order = pairs[np.lexsort((pairs[:, 1], pairs[:, 0]))]

@@ -75,9 +75,7 @@ class Records:
             and any(map(is_word, rows[0].cells))
             and _are_units(rows[0].cells, rows[1].cells)
         ):
-            sheet.notices.append(
-                tr("Skipped as titles or notes: row(s) {rows}.", rows=rows[0].line)
-            )
+            sheet.notices.append(tr("Skipped as a title or a note: row {rows}.", rows=rows[0].line))
             rows = rows[1:]
         # R leaves the column of row names without a heading.
         if rows and all(len(row.cells) == len(header) + 1 for row in rows):

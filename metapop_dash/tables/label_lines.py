@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from ..language import tr
+from ..language import plural, tr
 from .cells import Row
 from .numbers import as_label, is_number, is_unreachable, to_number
 from .sheet import Sheet, is_text, is_word
@@ -168,9 +168,9 @@ def _guess_notices(rows: list[Row], lines: LabelLines, several: bool) -> list[st
     if several or ((numbers_above or numbers_beside) and not plainly_labels):
         return [
             tr(
-                "The first {rows} row(s) and {columns} column(s) were read as labels. If that is wrong, say how many rows and columns are labels.",
-                rows=lines.rows,
-                columns=lines.columns,
+                "Read as labels: {rows} at the top, and {columns} at the left. If that is wrong, say how many rows and columns are labels.",
+                rows=plural(lines.rows, "1 row", "{count} rows"),
+                columns=plural(lines.columns, "1 column", "{count} columns"),
             )
         ]
     if not lines.rows and len(top) > 2 and counting(top) and corner != "1":

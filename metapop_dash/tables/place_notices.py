@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import brief
-from ..language import tr
+from ..language import plural, tr
 from .headings import Records
 from .numbers import as_label, is_missing
 from .places import Places, pair_title
@@ -43,9 +43,10 @@ def unplaced_notices(records: Records, places: Places, labels: list[str]) -> lis
     if not names:
         return []
     return [
-        tr(
-            "{count} patch(es) have no place, and were left out: {names}. Give both coordinates to keep them.",
-            count=len(names),
+        plural(
+            len(names),
+            "1 patch has no place, and was left out: {names}. Give both coordinates to keep it.",
+            "{count} patches have no place, and were left out: {names}. Give both coordinates to keep them.",
             names=_some(names),
         )
     ]
@@ -53,9 +54,10 @@ def unplaced_notices(records: Records, places: Places, labels: list[str]) -> lis
 
 def without_distance(labels: list[str]) -> str:
     """Names the counted sites that have no place."""
-    return tr(
-        "{count} site(s) have no place, and so no distance to the others: {names}.",
-        count=len(labels),
+    return plural(
+        len(labels),
+        "1 site has no place, and so no distance to the others: {names}.",
+        "{count} sites have no place, and so no distance to the others: {names}.",
         names=_some(list(map(brief, labels))),
     )
 

@@ -14,7 +14,7 @@ from scipy import sparse
 from .. import limits
 from ..arrays import Floats
 from ..errors import InputError, brief
-from ..language import tr
+from ..language import plural, tr
 from .cells import Cells, Row
 from .choices import Choices
 from .coordinate_headings import pairs_in_header
@@ -191,7 +191,12 @@ class Sheet:
         notices = list(cells.notices)
         if skipped:
             notices.append(
-                tr("Skipped as titles or notes: row(s) {rows}.", rows=", ".join(skipped[:10]))
+                plural(
+                    len(skipped),
+                    "Skipped as a title or a note: row {rows}.",
+                    "Skipped as titles or notes: rows {rows}.",
+                    rows=", ".join(skipped[:10]),
+                )
             )
         remarks = [row for row in cells.rows if row.comment and row.line < rows[first].line]
         sheet = cls(rows[first:last], remarks[-1] if remarks else None, notices, choices)
@@ -293,9 +298,10 @@ class Sheet:
             return self.notices
         return [
             *self.notices,
-            tr(
-                "{count} empty cell(s) were read as zero. The first: {place}.",
-                count=len(self.empty_cells),
+            plural(
+                len(self.empty_cells),
+                "1 empty cell was read as zero: {place}.",
+                "{count} empty cells were read as zero. The first: {place}.",
                 place=self.empty_cells[0],
             ),
         ]

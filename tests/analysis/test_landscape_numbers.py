@@ -59,7 +59,7 @@ def test_a_species_released_in_one_site_is_not_put_in_the_others():
 
 def test_without_losses_a_notice_says_that_empty_sites_are_stocked():
     scenario = release(count=[2, 0, 0, 0]).with_values({"noise.demographic": False})
-    assert "stocks the 3 site(s)" in said(mp.simulate(scenario))
+    assert "stocks the 3 sites" in said(mp.simulate(scenario))
     assert "stocks" not in said(mp.simulate(scenario.with_values({"run.perturbation": 0})))
 
 
@@ -181,7 +181,7 @@ def test_runs_that_die_are_counted_and_named():
     assert summary.summary(measured)[0] == f"{measured.died} of 40 runs died out."
     swept = mp.sweep(scenario, ("capacity", [8, 500]), analysis="summary", runs=40)
     assert swept["died"].values.tolist() == [measured.died, 0]
-    assert "At 1 point(s) some runs died" in said(swept)
+    assert "At 1 point some runs died" in said(swept)
     with_mainland = scenario.with_values({"sites.capacity": [500, 3, 3, 3, 3]})
     assert "several sites were lost" in said(mp.summary(with_mainland, 5))
 

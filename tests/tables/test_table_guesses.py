@@ -37,7 +37,12 @@ def by_distance(table, distance=1):
     ("name", "options", "labels", "words"),
     [
         ("zero-corner.txt", {"distance": 1}, "1 2 3", "as labels"),
-        ("two-label-rows.csv", {"source": "rows"}, "501 502 503", "2 row(s) and 2 column(s)"),
+        (
+            "two-label-rows.csv",
+            {"source": "rows"},
+            "501 502 503",
+            "2 rows at the top, and 2 columns",
+        ),
         ("total-row.csv", {"distance": 500}, "A B C", "totals"),
         ("receiver-first.csv", {}, "A B C", ""),
         ("degrees-under-x-y.csv", {"distance": 5}, "A B C", "look like degrees"),

@@ -286,7 +286,7 @@ def test_large_sparse_networks_need_memory_in_proportion_to_their_links(tmp_path
         ("from,to,weight\nN,s,0.5\nS,n,0.5", "letter case"),
         ("from;to;count\na;b;1.200\nb;a;850", "not as thousands"),
         ("from,to,year\na,b,1", "'year'"),
-        ("name,x,y\n#A,0,0\nB,1,0\nC,0,2", "row(s) 2"),
+        ("name,x,y\n#A,0,0\nB,1,0\nC,0,2", "row 2"),
     ],
 )
 def test_a_doubtful_reading_is_noticed(text, words):

@@ -4,28 +4,28 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...language import mark, tr
+from ...language import mark, plural, tr
 from ...model.networks.wiring import wiring_of
 from ...model.notices import map_cautions
 from ...scenarios.scenario import Scenario
 from .grid import Columns, ParameterAxis
 
 _STATUSES = {
-    "diverged": mark("The orbit diverged at {count} point(s)."),
-    "no_clusters": mark("The groups cannot synchronize at {count} point(s)."),
-    "failed": mark("The search found no equilibrium at {count} point(s)."),
+    "diverged": mark("The orbit diverged at {points}."),
+    "no_clusters": mark("The groups cannot synchronize at {points}."),
+    "failed": mark("The search found no equilibrium at {points}."),
 }
 _UNDERFLOW = mark(
-    "At {count} point(s) a density became exactly 0, perhaps by underflow, though a trace of it would grow back."
+    "At {points} a density became exactly 0, perhaps by underflow, though a trace of it would grow back."
 )
 _RESTARTED = mark(
-    "At {count} point(s) the start led exactly onto a repelling cycle or state, and was moved by one part in a million."
+    "At {points} the start led exactly onto a repelling cycle or state, and was moved by one part in a million."
 )
 _NO_GROWTH = mark(
-    "At {count} point(s) the equations have no finite slope at 0, or a negative one, so growth when rare has no meaning."
+    "At {points} the equations have no finite slope at 0, or a negative one, so growth when rare has no meaning."
 )
 _DIED = mark(
-    "At {count} point(s) some runs died out. Sites that die look correlated, so the synchrony there is too high."
+    "At {points} some runs died out. Sites that die look correlated, so the synchrony there is too high."
 )
 
 
@@ -49,5 +49,7 @@ def point_notices(columns: Columns) -> list[str]:
         _DIED: (columns.get("died", 0) > 0) & (status == "ok"),
     }
     return [
-        tr(message, count=int(points.sum())) for message, points in flags.items() if points.any()
+        tr(message, points=plural(int(points.sum()), "1 point", "{count} points"))
+        for message, points in flags.items()
+        if points.any()
     ]

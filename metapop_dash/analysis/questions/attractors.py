@@ -13,7 +13,7 @@ from ...engine.batches.batch import Batch
 from ...engine.orbits.restarts import MeasuredOrbits, measure_exponents, reach_attractor
 from ...engine.orbits.settling import Orbit
 from ...engine.tangent import orbit_tangent
-from ...language import tr
+from ...language import plural
 from ...model.networks.wiring import wiring_of
 from ...model.notices import scenario_notices
 from ...parallel.tiles import run_tiles, worker_count
@@ -267,9 +267,10 @@ def sorted_outcomes(
     unsorted = counted - int(counts.sum())
     if unsorted:
         notices.append(
-            tr(
-                "{count} start(s) are left unsorted: there are more than {most} outcomes, or the transients are very long.",
-                count=unsorted,
+            plural(
+                unsorted,
+                "1 start is left unsorted: there are more than {most} outcomes, or the transients are very long.",
+                "{count} starts are left unsorted: there are more than {most} outcomes, or the transients are very long.",
                 most=MOST_ATTRACTORS,
             )
         )

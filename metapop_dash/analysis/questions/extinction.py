@@ -9,7 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from ...errors import InputError
-from ...language import tr
+from ...language import plural, tr
 from ...model.notices import scenario_notices
 from ...model.parameters.variation import can_lose_sites
 from ...parallel.tiles import run_tiles
@@ -107,7 +107,7 @@ def plan(
     if not below and not can_be_lost(scenario):
         raise InputError(
             tr(
-                "Extinction needs a threshold above 0, below which a density becomes 0. Try 0.01. Whole individuals, catastrophes or a floor on the total serve too."
+                "Extinction needs a threshold above 0, below which a density becomes 0. Try 0.01. Whole individuals or catastrophes serve too, as does a total below which the population counts as lost."
             ),
             "noise.threshold",
         )
@@ -180,16 +180,18 @@ def extinction(
     notices = scenario_notices(scenario) + scale_notices(scenario, whole_network=True, noisy=True)
     if tally.diverged:
         notices.append(
-            tr(
-                "{count} run(s) left the finite numbers, and count as surviving.",
-                count=tally.diverged,
+            plural(
+                tally.diverged,
+                "1 run left the finite numbers, and counts as surviving.",
+                "{count} runs left the finite numbers, and count as surviving.",
             )
         )
     if tally.negative:
         notices.append(
-            tr(
-                "In {count} run(s) the total became negative, which counts as 0. The local map is being used beyond its range.",
-                count=tally.negative,
+            plural(
+                tally.negative,
+                "In 1 run the total became negative, which counts as 0. The local map is being used beyond its range.",
+                "In {count} runs the total became negative, which counts as 0. The local map is being used beyond its range.",
             )
         )
     risk = tally.lost[-1] / runs

@@ -14,7 +14,7 @@ from ...arrays import Floats
 from ...computed_with import ComputedWith, this_process
 from ...display import html_table
 from ...errors import InputError
-from ...language import decimal, tr
+from ...language import decimal, plural, tr
 from ...model.networks import KINDS, Network, parse_network
 from ...model.networks.base import SUM_TOLERANCE
 from ...model.networks.wiring import loss_notices
@@ -82,9 +82,10 @@ def describe(data: dict[str, Any], notices: list[str]) -> NetworkReport:
     sources_over_one = int((outflow > 1 + SUM_TOLERANCE).sum())
     if sources_over_one:
         notices.append(
-            tr(
-                "The shares of {count} source(s) add to more than 1 (up to {highest}), so a scenario would refuse them. Normalise to scale each source's shares to 1.",
-                count=sources_over_one,
+            plural(
+                sources_over_one,
+                "The shares of 1 source add to more than 1 ({highest}), so a scenario would refuse them. Normalise to scale each source's shares to 1.",
+                "The shares of {count} sources add to more than 1 (up to {highest}), so a scenario would refuse them. Normalise to scale each source's shares to 1.",
                 highest=decimal(outflow.max(), ".8g"),
             )
         )

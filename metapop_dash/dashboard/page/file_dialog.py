@@ -90,7 +90,7 @@ def _corrections() -> Component:
     network |= {"label_rows": tr("Rows of labels"), "label_columns": tr("Columns of labels")}
     return html.Details(
         [
-            html.Summary(tr("Not what you meant? Say what it holds")),
+            html.Summary(tr("Not what you meant? Say what kind of file it is")),
             _radios("kind", tr("The file is"), kinds, "guess"),
             _only_for(
                 "square patches stages",
@@ -165,9 +165,7 @@ def _questions() -> list[Component]:
         ),
     ]
     return [
-        _only_for(
-            "square stages", _radios("meaning", tr("If it is a square table, it holds"), meanings)
-        ),
+        _only_for("square stages", _radios("meaning", tr("This square table has"), meanings)),
         _only_for(
             "square",
             _checkbox("normalise", tr("Normalise: scale each source's shares to add to 1")),

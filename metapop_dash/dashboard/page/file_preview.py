@@ -10,7 +10,7 @@ import numpy as np
 from ... import tables
 from ...analysis.questions.network import NetworkReport, describe
 from ...errors import InputError
-from ...language import decimal, tr
+from ...language import decimal, plural, tr
 from ...model.networks.base import SUM_TOLERANCE
 from ...model.parameters.costs import COST_PATH, check_costs
 from ...scenarios.network_files import network_from_table
@@ -67,10 +67,12 @@ def _open_question(table: tables.NetworkTable) -> str | None:
         return None
     if not table.usual_source and not table.symmetric:
         return tr(
-            "This table is not symmetric, so its direction matters. Choose above what it holds."
+            "This table is not symmetric, so its direction matters. Do migrants leave from the sites in its rows, or in its columns? Answer under “This square table has”."
         )
     if table.symmetric and _could_be_distances(table):
-        return tr("This table could hold distances or flows. Choose above what it holds.")
+        return tr(
+            "Are these numbers distances, or shares of migrants? Answer under “This square table has”."
+        )
     return None
 
 
@@ -157,7 +159,7 @@ def _study_preview(content: bytes) -> Preview:
     study = parse_study(content)
     summary = tr("A study with one step.")
     if len(study.steps) > 1:
-        summary = tr("A study with {steps} steps.", steps=len(study.steps))
+        summary = plural(len(study.steps), "A study with 1 step.", "A study with {count} steps.")
     items: list[Item] = [Text(f"{summary} {Outline.of(study).checked().title}", "remark")]
     return Preview("scenario", items, ("open", _as_upload(content)))
 
@@ -167,9 +169,9 @@ def _scenario_preview(content: bytes) -> Preview:
         return _study_preview(content)
     scenario = parse_scenario(content, None)
     summary = tr(
-        "A scenario with {sites} sites in {groups} group(s).",
-        sites=scenario.sites,
-        groups=len(scenario.groups),
+        "A scenario with {sites} in {groups}.",
+        sites=plural(scenario.sites, "1 site", "{count} sites"),
+        groups=plural(len(scenario.groups), "1 group", "{count} groups"),
     )
     return Preview(
         "scenario",

@@ -18,7 +18,7 @@ _TERMS = {
     mark("Period"): mark("The number of generations after which a cycle repeats."),
     mark("Transient"): mark("The first generations, which are discarded so that the long run is measured."),
     mark("Attractor and basin"): mark("Where a run ends up, and the starts that lead there."),
-    mark("Fragile"): mark("Stable on average, but slight noise gives bursts in which the sites part."),
+    mark("Fragile"): mark("Stable on average, but slight noise gives bursts in which the sites drift apart."),
     mark("Turing instability"): mark("Each patch would rest if alone, but migration makes a pattern grow."),
     mark("Flip, fold, Neimark–Sacker"): mark("Ways in which a cycle changes: it doubles, it vanishes, or it begins to wobble. A supercritical change is gradual, and a subcritical one a jump."),
     mark("Growth when rare, λ"): mark("The factor by which a few individuals multiply in a generation. Below 1 they die out."),

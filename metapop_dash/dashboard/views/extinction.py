@@ -63,7 +63,7 @@ def chance_button(scenario: Scenario) -> Button:
 def without_a_risk(scenario: Scenario) -> ViewPlan:
     """Says what a risk needs, and offers it."""
     reason = tr(
-        "A density can shrink for ever without reaching 0. A risk needs a threshold, whole individuals, catastrophes or a floor on the total."
+        "A density can shrink for ever without reaching 0. A risk needs a threshold, whole individuals, catastrophes, or a total below which the population counts as lost."
     )
     remedy = ItemRow([chance_button(scenario)])
     return ViewPlan.explaining(tr("When is the population lost?"), reason, [remedy])
@@ -133,7 +133,7 @@ def extinction_view(page: Page) -> ViewPlan:
         horizon=page.whole_number(HORIZON, tr("Horizon")),
         runs=page.whole_number(RUNS, tr("Runs")),
     )
-    floor = page.number(BELOW, tr("Floor"))
+    floor = page.number(BELOW, tr("Lost if the total is below"))
     if floor:
         options["below"] = floor
     elif not can_be_lost(scenario):

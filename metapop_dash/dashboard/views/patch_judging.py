@@ -75,7 +75,7 @@ def read_criterion(page: Page) -> Criterion:
         by,
         horizon=page.whole_number(HORIZON, tr("Horizon")),
         runs=page.whole_number(RUNS, tr("Runs")),
-        below=page.number(BELOW, tr("Floor")) if by == "risk" else 0,
+        below=page.number(BELOW, tr("Lost if the total is below")) if by == "risk" else 0,
     )
 
 

@@ -6,7 +6,7 @@ import xarray as xr
 from ...analysis.methods.persistence.risk import wilson_interval
 from ...analysis.questions.extinction import Extinction
 from ...analysis.questions.uncertainty import Uncertainty
-from ...language import decimal, mark, tr
+from ...language import decimal, mark, plural, tr
 from ...scenarios.scenario import Scenario
 from .. import style
 from ..chart import Axis, Chart, Dots, Line, Panel
@@ -117,9 +117,10 @@ def _blow_up(result: Extinction) -> tuple[str, str]:
     """The headline for runs that diverged, and the bounds on the risk that are left."""
     assert result.diverged
     return (
-        tr(
+        plural(
+            result.diverged,
+            "1 of {runs} runs blew up, so the risk is not known",
             "{count} of {runs} runs blew up, so the risk is not known",
-            count=result.diverged,
             runs=result.runs,
         ),
         tr(

@@ -42,7 +42,7 @@ def summary(result: Robustness) -> list[str]:
     if result.burst is not None:
         lines.append(
             tr(
-                "Noise of 0.01% parts the sites by up to {burst}.",
+                "Noise of 0.01% drives the sites apart by up to {burst}.",
                 burst=decimal(result.burst, ".3g"),
             )
         )
@@ -60,8 +60,8 @@ def _cycles(result: Robustness) -> Panel:
         Line(ends, [result.transverse] * 2, style.TRANSVERSE, name=tr("L⊥, the average")),
     ]
     for chosen, colour, name in (
-        (numbers <= 1, style.STABLE, tr("holds")),
-        (numbers > 1, style.UNSTABLE, tr("parts")),
+        (numbers <= 1, style.STABLE, tr("sites stay in step")),
+        (numbers > 1, style.UNSTABLE, tr("sites drift apart")),
     ):
         if chosen.any():
             layers.append(Dots(periods[chosen], numbers[chosen], colour, name=name, size=8))

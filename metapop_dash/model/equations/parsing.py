@@ -7,7 +7,7 @@ from collections.abc import Collection
 from functools import reduce
 
 from ...errors import InputError, suggest
-from ...language import tr
+from ...language import plural, tr
 from .expression import UNARY_FUNCTIONS, Node, apply, constant, symbol
 
 # Bounds on typed text, so that no expression is slow or overflows the stack of a recursive walk.
@@ -177,10 +177,11 @@ class _Reader:
             return reduce(lambda a, b: apply(name, a, b), terms)
         wanted = _ARGUMENT_COUNTS.get(name, 1)
         if len(args) != wanted:
-            reason = tr(
-                "{name} takes {wanted} argument(s), not {given}.",
+            reason = plural(
+                wanted,
+                "{name} takes 1 argument, not {given}.",
+                "{name} takes {count} arguments, not {given}.",
                 name=name,
-                wanted=wanted,
                 given=len(args),
             )
             raise self.error_at(reason, token.start())

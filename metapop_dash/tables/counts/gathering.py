@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ... import limits
 from ...arrays import Floats
-from ...language import tr
+from ...language import plural
 from .choices import CountChoices
 from .columns import Survey
 from .timeline import Timeline
@@ -48,14 +48,19 @@ def gather(
         survey.notice(notice)
     if spoiled := int((counted & np.isnan(values)).sum()):
         survey.notice(
-            tr("{count} sum(s) have a part that is missing, and are gaps.", count=spoiled)
+            plural(
+                spoiled,
+                "1 sum has a part that is missing, and is a gap.",
+                "{count} sums have a part that is missing, and are gaps.",
+            )
         )
     missing = int(absent.sum()) + timeline.skipped * sites
     if choices.absent == "zero":
         survey.notice(
-            tr(
-                "{count} count(s) with no row were read as 0, over {times} times from {first} to {last}.",
-                count=missing,
+            plural(
+                missing,
+                "1 count with no row was read as 0, over {times} times from {first} to {last}.",
+                "{count} counts with no row were read as 0, over {times} times from {first} to {last}.",
                 times=shape[1],
                 first=timeline.labels[0],
                 last=timeline.labels[-1],
@@ -65,9 +70,10 @@ def gather(
     values[absent] = np.nan
     if missing and not choices.signed and not (values == 0).any():
         survey.notice(
-            tr(
-                "Rows are missing for {count} count(s), and no count is 0. They were read as gaps. If a missing row means that none was seen, give --absent zero.",
-                count=missing,
+            plural(
+                missing,
+                "The row of 1 count is missing, and no count is 0. It was read as a gap. If a missing row means that none was seen, give --absent zero.",
+                "Rows are missing for {count} counts, and no count is 0. They were read as gaps. If a missing row means that none was seen, give --absent zero.",
             )
         )
     return values

@@ -108,7 +108,7 @@ def survey_of(sheet: Sheet, strict: bool = True) -> Survey:
     if not strict:
         rows = [row for row in rows if len(row.cells) == len(header)] or rows
     if len(rows) > 1 and _holds_units(rows[0]):
-        sheet.notices.append(tr("Skipped as titles or notes: row(s) {rows}.", rows=rows[0].line))
+        sheet.notices.append(tr("Skipped as a title or a note: row {rows}.", rows=rows[0].line))
         rows = rows[1:]
     records = Records.of(sheet, header, rows)
     return Survey.of(sheet, records.header, records.rows)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ... import limits
 from ...arrays import Floats
-from ...language import tr
+from ...language import plural, tr
 from .dates import PARTS_OF_A_YEAR, Moment, Unit
 
 # Times such as 2001.083 are months that were rounded, to within this share of a step.
@@ -151,9 +151,10 @@ def of_moments(given: Sequence[Moment], unit: Unit, every_step: bool) -> Timelin
     timeline = of_parts(given, parts, _LABELS[unit].format, every_step)
     if len(parts) < PARTS_OF_A_YEAR[unit] and min(given).year < max(given).year:
         timeline.notices.append(
-            tr(
-                "A year was taken to have {count} step(s), with the first of one year following the last of the year before.",
-                count=len(parts),
+            plural(
+                len(parts),
+                "A year was taken to have 1 step.",
+                "A year was taken to have {count} steps, with the first of one year following the last of the year before.",
             )
         )
     return timeline

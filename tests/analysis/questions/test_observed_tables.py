@@ -65,7 +65,7 @@ def test_independent_sites_are_rarely_significant():
 
 def test_too_few_shared_times_give_no_number_and_say_why(tmp_path):
     found = observed(tmp_path, COUNTS.iloc[:6].to_csv())
-    assert found.synchrony is None and found.correlation and "Only 4 time(s)" in found.notices[-1]
+    assert found.synchrony is None and found.correlation and "Only 4 times" in found.notices[-1]
 
 
 def test_a_models_own_counts_lie_in_its_range():

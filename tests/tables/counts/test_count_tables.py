@@ -634,7 +634,7 @@ def test_a_missing_row_is_a_gap_or_a_zero_and_na_stays_a_gap():
     np.testing.assert_array_equal(
         gaps.values, np.delete(np.where(expected == 0, np.nan, expected), 3, axis=1)
     )
-    assert "missing for 4 count(s), and no count is 0" in said(gaps)
+    assert "missing for 4 counts, and no count is 0" in said(gaps)
     assert "--absent" not in said(read(text + "Ash Pool,2004,0\n"))
 
 
@@ -673,7 +673,7 @@ def test_a_census_every_five_years_gains_no_zeros_between():
 def test_a_sum_with_a_missing_part_is_a_gap():
     counts = read(csv(TWO_VISITS) + "Ash Pool,2001,NA,3\n", sum=True)
     assert np.isnan(counts.values).sum() == 1
-    assert "1 sum(s) have a part that is missing" in said(counts)
+    assert "1 sum has a part that is missing" in said(counts)
 
 
 def test_coordinates_follow_their_sites():

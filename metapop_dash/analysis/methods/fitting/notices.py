@@ -145,7 +145,7 @@ def about_the_checks(errors: ForecastErrors, synchrony: SynchronyCheck) -> Itera
         low, _, high = synchrony.modelled
         if not low <= synchrony.counted <= high:
             yield tr(
-                "The counts' synchrony of {counted} is outside the fitted model's range, from {low} to {high}. The model misses something that joins or parts the sites.",
+                "The counts' synchrony of {counted} is outside the fitted model's range, from {low} to {high}. The model misses something that brings the sites into step, or drives them apart.",
                 counted=decimal(synchrony.counted, ".3f"),
                 low=decimal(low, ".3f"),
                 high=decimal(high, ".3f"),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....arrays import Floats
-from ....language import decimal, tr
+from ....language import decimal, plural, tr
 from ..measured_synchrony.measures import FEWEST_TIMES
 from ..measured_synchrony.site_pairs import complete_times
 from ..measured_synchrony.trends import SharedTrend
@@ -16,11 +16,21 @@ def site_notices(counts: Floats, dropped: int) -> list[str]:
     """About the sites that are `dropped` from the counts [site, time], or left out of the pairs."""
     notices = []
     if dropped:
-        notices.append(tr("{count} site(s) have no counts, and were dropped.", count=dropped))
+        notices.append(
+            plural(
+                dropped,
+                "1 site has no counts, and was dropped.",
+                "{count} sites have no counts, and were dropped.",
+            )
+        )
     constant = int((np.nanmax(counts, axis=1) == np.nanmin(counts, axis=1)).sum())
     if constant:
         notices.append(
-            tr("{count} site(s) never change, and are left out of the pairs.", count=constant)
+            plural(
+                constant,
+                "1 site never changes, and is left out of the pairs.",
+                "{count} sites never change, and are left out of the pairs.",
+            )
         )
     return notices
 
@@ -31,16 +41,18 @@ def time_notices(counts: Floats, pairs: int) -> list[str]:
     shared = complete_times(counts).shape[1]
     if counts.shape[1] < FEWEST_TIMES:
         notices.append(
-            tr(
-                "There are only {count} time(s), and synchrony needs {fewest}.",
-                count=counts.shape[1],
+            plural(
+                counts.shape[1],
+                "There is only 1 time, and synchrony needs {fewest}.",
+                "There are only {count} times, and synchrony needs {fewest}.",
                 fewest=FEWEST_TIMES,
             )
         )
     elif shared < FEWEST_TIMES:
-        reason = tr(
-            "Only {count} time(s) have a count at every site, and synchrony needs {fewest}.",
-            count=shared,
+        reason = plural(
+            shared,
+            "Only 1 time has a count at every site, and synchrony needs {fewest}.",
+            "Only {count} times have a count at every site, and synchrony needs {fewest}.",
             fewest=FEWEST_TIMES,
         )
         remedy = tr("Use synchrony by pairs, in which each pair uses the times that it shares.")
@@ -62,9 +74,10 @@ def change_notices(counts: Floats, changes: Floats, times: Floats) -> list[str]:
     lost = int((counted & np.isnan(changes).all(axis=1)).sum())
     if lost:
         notices.append(
-            tr(
-                "{count} site(s) were never counted at two consecutive times, so they have no changes and were dropped.",
-                count=lost,
+            plural(
+                lost,
+                "1 site was never counted at two consecutive times, so it has no changes and was dropped.",
+                "{count} sites were never counted at two consecutive times, so they have no changes and were dropped.",
             )
         )
     steps = np.diff(times)[np.isfinite(changes).any(axis=0)]

@@ -4,7 +4,7 @@ import numpy as np
 
 from ....engine.batches.assembly import make_batch
 from ....engine.interface import NEGLIGIBLE_DENSITY, NEGLIGIBLE_SHARE
-from ....language import decimal, tr
+from ....language import decimal, plural, tr
 from ....model.parameters.paths import listed_targets
 from ....model.parameters.variation import can_lose_sites, variations
 from ....scenarios.scenario import Scenario
@@ -50,9 +50,10 @@ def _stocking_notices(scenario: Scenario) -> list[str]:
     if occupied.all() or not occupied.any():
         return []
     return [
-        tr(
-            "The perturbation also stocks the {count} site(s) that start empty. Set run.perturbation to 0 to keep them empty.",
-            count=int((~occupied).sum()),
+        plural(
+            int((~occupied).sum()),
+            "The perturbation also stocks the site that starts empty. Set run.perturbation to 0 to keep it empty.",
+            "The perturbation also stocks the {count} sites that start empty. Set run.perturbation to 0 to keep them empty.",
         )
     ]
 

@@ -15,7 +15,7 @@ def check_criterion(scenario: Scenario, by: str, below: float | None) -> None:
     """Refuses a risk that cannot happen."""
     if by == "risk" and not below and not can_lose_sites(scenario):
         reason = tr(
-            "This model has no risk of extinction to compare. Turn on whole individuals, catastrophes or a threshold, give a floor on the total, or judge by the lowest total."
+            "This model has no risk of extinction to compare. Turn on whole individuals, catastrophes or a threshold, give a total below which the population counts as lost, or judge by the lowest total."
         )
         raise InputError(reason, "by")
 
@@ -36,7 +36,9 @@ def criterion_notices(
     elif not NoiseLevels.of(scenario).random:
         yield tr("The model has no chance in it, so every run is nearly the same.")
     if below and by != "risk":
-        yield tr("A floor on the total counts only when patches are judged by risk.")
+        yield tr(
+            "The total below which the population counts as lost matters only when patches are judged by risk."
+        )
     yield from scenario_notices(scenario)
     if by != "growth":
         yield from scale_notices(scenario, whole_network=True, noisy=True)
