@@ -197,12 +197,14 @@
       location.reload();
     },
     share: () => page.share.open(),
+    figure: () => page.openFigureDialog(),
   };
 
   function download(form) {
     // A click on Save may be what committed a typed value.
     if (session.waiting.length || session.inFlight?.edits.length) return setTimeout(() => download(form), 50);
-    const request = (stock) => page.set("download-request", { data: { form, state: session.state, stock, tab: session.tab, serial: Date.now() } });
+    if (form === "figure") return download(page.figureFile.form);
+    const request = (stock) => page.set("download-request", { data: { form, figure: page.figureFile.options, state: session.state, stock, tab: session.tab, serial: Date.now() } });
     if (form === "report") return page.study.whenInSteps(page.downloadReport);
     if (form !== "study") return request({});
     page.study.whenInSteps(() => {

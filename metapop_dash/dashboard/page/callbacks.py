@@ -206,5 +206,12 @@ def _register_browser_functions(app: Dash) -> None:
     run("chooseFile", Input("file-chooser", "contents"), State("file-chooser", "filename"))
     run("pasteFile", Input("file-text", "value"))
     run("useFile", Input("file-use", "n_clicks"), Input("file-read", "data"))
+    run(
+        "figureChosen",
+        *(Input(f"figure-{name}", "value") for name in ("width", "millimetres", "font-size")),
+        Input("figure-title", "checked"),
+        Input("figure-form", "value"),
+        at_start=True,
+    )
     run("downloaded", Input("download", "data"))
     run("showProblem", Input("download-problem", "data"))

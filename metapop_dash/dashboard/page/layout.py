@@ -14,7 +14,7 @@ from ..controls.mantine import attributes, icon
 from ..hosting.guards import largest_body
 from ..hosting.settings import Settings
 from ..hosting.upload_limit import too_large
-from . import file_dialog, glossary, share_dialog, study_frame
+from . import figure_dialog, file_dialog, glossary, share_dialog, study_frame
 from .report_route import REPORT_ROUTE
 from .share_words import share_words
 from .study_route import DOCUMENT_ROUTE
@@ -92,14 +92,12 @@ def _status_bar() -> Component:
     forms = {
         "csv": tr("Data, CSV"),
         "npz": tr("Data, NPZ"),
-        "png": tr("Figure, PNG"),
-        "svg": tr("Figure, SVG"),
-        "pdf": tr("Figure, PDF"),
         "py": tr("Python script"),
         "toml": tr("Scenario, TOML"),
         "report": tr("Report, HTML"),
     }
     saves = [dmc.MenuItem(label, **attributes(data_download=form)) for form, label in forms.items()]
+    figure = dmc.MenuItem(tr("Figure…"), **attributes(data_do="figure"))
     return html.Div(
         [
             html.Button(
@@ -114,7 +112,7 @@ def _status_bar() -> Component:
             _action(tr("Cancel"), id="cancel", data_do="cancel"),
             _action(tr("Resume"), id="resume", data_do="resume"),
             _action(tr("Reset zoom"), id="unzoom", data_edit="unzoom"),
-            _menu(tr("Download"), saves),
+            _menu(tr("Download"), [figure, *saves]),
         ],
         id="status-bar",
     )
@@ -236,6 +234,7 @@ def layout(settings: Settings) -> Component:
             glossary.dialog(),
             study_frame.changed_page_dialog(),
             share_dialog.dialog(),
+            figure_dialog.dialog(),
             dcc.Store(id="settings", data=_script_settings(settings)),
             # It only loads Plotly. assets/25-figure.js draws, without a round through Dash.
             html.Div(dcc.Graph(), hidden=True),
