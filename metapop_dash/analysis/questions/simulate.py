@@ -125,7 +125,7 @@ def _lock_notices(scenario: Scenario, batch: Batch, last: Floats, engine: str) -
         return []
     return [
         tr(
-            "The sites are locked in exact synchrony only because the computer cannot tell them apart: L⊥ = {value} is above 1, so any real disturbance would part them. Add a little local noise to see it.",
+            "The sites are locked in exact synchrony only because the computer cannot tell them apart: L⊥ = {value} is above 1, so any real disturbance would drive them apart. Add a little local noise to see it.",
             value=decimal(columns["transverse"][0], ".3f"),
         )
     ]

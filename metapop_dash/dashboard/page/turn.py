@@ -63,6 +63,7 @@ from ..views.verdict import (
     verdict_requests,
 )
 from ..views.whole_banner import whole_banner
+from ..views.wording import with_control_names
 from . import edits, fit_edits, study_card
 from .background_search import search_in_background
 from .doubt_gate import DoubtGate
@@ -72,6 +73,8 @@ from .sender import Sender
 
 # A refusal of these edits is shown beside their control, so it need not name the field.
 _REFUSED_AT_THE_CONTROL = ("set:", "option:", "fraction:", "equations:", "lists:", "range:")
+# Here a path is the place in a file or a box that the user must mend.
+_WRITTEN_WITH_PATHS = ("lists:", "equations:", "fraction:", "open", "link", "restore", "study:")
 
 
 class Turn:
@@ -135,6 +138,8 @@ class Turn:
         if isinstance(error, LimitError):
             log_refusal("An edit", error)
         reason = error.reason if key.startswith(_REFUSED_AT_THE_CONTROL) else str(error)
+        if not key.startswith(_WRITTEN_WITH_PATHS):
+            reason = with_control_names(reason, self.state.scenario)
         self.reply.problem = {"key": key, "message": reason}
 
     def publish_state(self) -> None:

@@ -8,17 +8,20 @@ Start at `base.py`, which says what a view is; `robustness.py` is a short exampl
 - `coverage.py`, to tell whether they apply.
 """
 
+from dataclasses import replace
 from importlib import import_module
 from importlib.util import find_spec
 
 from ...analysis.declarations import ANALYSES
 from ...language import mark, tr
+from ...scenarios.scenario import Scenario
 from ..controls.items import Button, ItemRow, Text
 from ..state.state import State
 from .axes import Page
 from .base import View, ViewPlan
 from .gallery import figure_gallery
 from .verify import verification
+from .wording import worded_drawing
 
 
 def _views_of(analysis: str) -> dict[str, View]:
@@ -76,13 +79,17 @@ def with_usable_view(state: State) -> State:
     return state if usable else state.but(view="dynamics")
 
 
+def _with_control_names(plan: ViewPlan, scenario: Scenario) -> ViewPlan:
+    return replace(plan, draw=lambda results: worded_drawing(plan.draw(results), scenario))
+
+
 def planned(state: State) -> tuple[Page, ViewPlan]:
     """The options and axes that the state's view declares, and its plan."""
     page = Page(state)
     view = VIEWS[state.view]
     reason = view.why_not(state)
     if not reason:
-        return page, view.plan(page)
+        return page, _with_control_names(view.plan(page), state.scenario)
     buttons = [Button("view", tr(TABS[name].label), name) for name in _FOR_ANY_NETWORK]
     advice = Text(tr("These views work on any network:"), "remark")
     headline = tr("This view does not apply here")

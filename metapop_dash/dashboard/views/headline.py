@@ -69,7 +69,7 @@ def _groups_headline(density: Floats, group_of: Ints, verdict: str | None, from_
     gap = _widest_gap(ending, group_of)
     clusters = _count_clusters(ending)
     if gap < _UNSEEN and verdict == "unstable":
-        return tr("In step for now, but any disturbance will part the sites")
+        return tr("In step for now, but any disturbance will drive the sites apart")
     if gap < _UNSEEN:
         return in_step(clusters or int(group_of.max()) + 1)
     if gap < _NEAR:

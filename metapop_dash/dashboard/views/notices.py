@@ -8,6 +8,7 @@ from ...analysis.questions.uncertainty import Uncertainty
 from ...model.notices import scenario_notices
 from ...scenarios.scenario import Scenario
 from .results import Results
+from .wording import with_control_names
 
 
 def _of_result(result: object) -> list[str]:
@@ -31,4 +32,4 @@ def page_notices(scenario: Scenario, results: Results) -> list[str]:
     notices = list(scenario_notices(scenario))
     for result in relevant:
         notices += _of_result(result)
-    return list(dict.fromkeys(notices))
+    return [with_control_names(notice, scenario) for notice in dict.fromkeys(notices)]

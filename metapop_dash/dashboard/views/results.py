@@ -28,7 +28,10 @@ def result_in(results: Results, slot: str, expected: type[Expected]) -> Expected
 def refusal_in(results: Results, slot: str) -> InputError | None:
     """The error that refused the slot's request, if one did."""
     result = results.get(slot)
-    return result if isinstance(result, InputError) else None
+    if not isinstance(result, InputError):
+        return None
+    # A field with no dot is an argument of the library, such as "x", which the page never shows.
+    return result if "." in result.field else type(result)(result.reason)
 
 
 def refusal_remarks(results: Results, *slots: str) -> list[Item]:

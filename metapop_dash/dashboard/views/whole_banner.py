@@ -6,6 +6,7 @@ from .base import ViewPlan
 from .caveats import defaults_notes
 from .results import Results
 from .verdict import verdict_banner, verdict_notes
+from .wording import worded_banner
 
 
 def whole_banner(state: State, plan: ViewPlan, results: Results) -> Banner:
@@ -14,4 +15,4 @@ def whole_banner(state: State, plan: ViewPlan, results: Results) -> Banner:
     if banner.is_verdict:
         banner.notes += verdict_notes(state.scenario, results)
     banner.notes += defaults_notes(state, banner.rests_on)
-    return banner
+    return worded_banner(banner, state.scenario)
