@@ -20,7 +20,12 @@ PONDS = {
     },
     "sites": {"capacity": [10, 20], "local.r": [0.5, 0.7]},
     "groups": {
-        "f": {"size": 2, "start": 1, "local": {"map": "ricker", "r": 1}, "migration": {"mu": 0.1}}
+        "f": {
+            "size": 2,
+            "start": 1,
+            "local": {"map": "ricker", "r": 1},
+            "migration": {"law": "constant", "mu": 0.1},
+        }
     },
 }
 
