@@ -49,7 +49,8 @@ def _is_lone_rate(target: Target) -> bool:
     return _is_built_in_rate(target) and not isinstance(target.contents, tuple)
 
 
-def _label(scenario: Scenario, target: Target) -> str:
+def slider_label(scenario: Scenario, target: Target) -> str:
+    """What stands over the number's slider."""
     if _is_built_in_rate(target) and not target.index:
         plain_label = _PLAIN_LABELS.get((target.address.field, target.address.name))
         if plain_label:
@@ -63,12 +64,12 @@ def control_name(scenario: Scenario, path: str) -> str:
     """What the sidebar calls the number at a path, with its group if that needs saying."""
     target = resolve(scenario, path)[0]
     if target.address.section in ("sites", "seasons"):
-        name = _label(scenario, listed_targets(scenario, target.address.field)[0])
+        name = slider_label(scenario, listed_targets(scenario, target.address.field)[0])
         place = path.partition(".")[2].removesuffix(f".{target.address.field}")
         if target.address.section == "sites":
             return tr("{name} of site {site}", name=name, site=place)
         return tr("{name} in season {season}", name=name, season=place)
-    label = _label(scenario, target)
+    label = slider_label(scenario, target)
     if path == target.path and target.group and len(scenario.groups) > 1:
         label += f" ({target.group})"
     return label
@@ -92,7 +93,7 @@ def slider_fields(state: State, target: Target) -> list[Field]:
     slider = Field(
         "slider",
         f"set:{target.path}",
-        _label(scenario, target),
+        slider_label(scenario, target),
         target.value,
         tr(target.parameter.meaning),
         target.parameter,

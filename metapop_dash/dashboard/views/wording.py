@@ -7,10 +7,10 @@ from functools import partial
 from ...errors import InputError
 from ...figures.labels import path_label
 from ...language import mark, tr
-from ...model.parameters.paths import site_start
+from ...model.parameters.paths import listed_targets, site_start
 from ...scenarios.scenario import Scenario
 from ..controls.items import Text
-from ..controls.sliders import control_name
+from ..controls.sliders import control_name, slider_label
 from .banners import Banner
 from .base import Drawing
 
@@ -32,7 +32,8 @@ def _name_of(scenario: Scenario, path: str) -> str:
     if site_start(scenario, path):
         return path_label(scenario, path)
     if path.startswith("sites."):
-        return tr("{name} of each site", name=control_name(scenario, path.removeprefix("sites.")))
+        target = listed_targets(scenario, path.removeprefix("sites."))[0]
+        return tr("{name} of each site", name=slider_label(scenario, target))
     return control_name(scenario, path)
 
 
