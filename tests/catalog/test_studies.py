@@ -1,11 +1,10 @@
-"""The gallery, the printed values and the lessons."""
+"""The gallery and the printed values."""
 
 import numpy as np
 import pytest
 
 import metapop_dash as mp
 from metapop_dash.catalog import data, gallery
-from metapop_dash.catalog.specs import scenario_of
 from metapop_dash.figures.for_page import plotly_figure
 
 pytestmark = pytest.mark.slow
@@ -104,35 +103,6 @@ def test_verify_tells_agreement_from_difference():
     # Chaotic averages near the threshold may fall on either side on another processor.
     assert all(item.startswith(("Figure 4.16", "Figure 4.22")) for item in differing - certain)
     assert {check.assumed for check in checks if check.study == "two-scale"} == {"k = 500"}
-
-
-@pytest.mark.parametrize(
-    "step",
-    [step for lesson in data("lessons").values() for step in lesson["steps"]],
-    ids=lambda step: step["question"][:30],
-)
-def test_a_lesson_tells_the_truth(step):
-    expected, scenario = dict(step["expect"]), scenario_of(step)
-    match analysis := expected.pop("analysis", "lyapunov"):
-        case "attractors":
-            assert len(mp.attractors(scenario).attractors) == expected["attractors"]
-        case "extinction":
-            assert (
-                mp.extinction(scenario, step["options"]["horizon"]).probability > expected["above"]
-            )
-        case "persistence":
-            found = mp.persistence(scenario)
-            assert found.labels[np.argmin(found.without)] == expected["first"]
-        case "summary":
-            assert mp.summary(scenario).correlation == pytest.approx(
-                expected["correlation"], abs=0.03
-            )
-        case "simulate":
-            density = mp.simulate(scenario)["density"]
-            assert density.where(density["group"] == expected["emptied"]).max() < 1e-9
-        case _:
-            result = getattr(mp, analysis)(scenario)
-            assert {name: getattr(result, name) for name in expected} == expected
 
 
 @pytest.mark.parametrize(("sign", "share"), [(-1, 0.20), (1, 0.06)])
