@@ -265,7 +265,9 @@
 
   function mainView() {
     const current = stored.current();
-    const title = page.study.title() || session.state.scenario.title || "";
+    // While a step asks, the scenario's title could be the answer.
+    const isAsking = document.documentElement.classList.contains("asking");
+    const title = page.study.title() || (!isAsking && session.state.scenario.title) || "";
     return [
       ...(current ? linksOf(current) : [namingForm(title, word("storeHelp"), word("store"))]),
       session.link && folded(word("stateLink"), stateLink),

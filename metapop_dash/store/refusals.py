@@ -55,6 +55,12 @@ class Unavailable(Refusal):
         self.cause = cause
 
 
+def deleted_study() -> Refusal:
+    """For a save: whoever saves has had the study open, so its link was right."""
+    reason = tr("This study has been deleted from the server. Save a copy, which gets a new link.")
+    return Refusal(Problem.UNKNOWN, reason)
+
+
 def unknown_study() -> Refusal:
     """A deleted study cannot be told from one that never was."""
     reason = tr("No study has this link. Check its spelling; the study may also have been deleted.")

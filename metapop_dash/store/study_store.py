@@ -10,7 +10,7 @@ from . import rows
 from .admission import Admitted, StoreLimits, admit
 from .database import Database
 from .ids import hash_of, key_fits, new_id, new_key
-from .refusals import Conflict, Problem, Refusal, Unavailable, unknown_study
+from .refusals import Conflict, Problem, Refusal, Unavailable, deleted_study, unknown_study
 from .rows import Version
 from .schema import studies, versions
 
@@ -63,6 +63,12 @@ def _require_key(connection: Connection, study_id: str, key: str) -> None:
         raise Refusal(Problem.KEY, reason)
 
 
+def _require_key_to_save(connection: Connection, study_id: str, key: str) -> None:
+    if rows.key_hash_of(connection, study_id) is None:
+        raise deleted_study()
+    _require_key(connection, study_id, key)
+
+
 class StudyStore:
     """Whatever it does not do is a `Refusal`, and changes nothing."""
 
@@ -86,10 +92,10 @@ class StudyStore:
         """The new version's number. `base` is the version that the editor began from."""
         # Checking a study takes time. It is not done for a stranger, nor while others wait.
         with self.database.transaction() as connection:
-            _require_key(connection, study_id, key)
+            _require_key_to_save(connection, study_id, key)
         study = admit(text, self.limits)
         with self.database.transaction(writing=True) as connection:
-            _require_key(connection, study_id, key)
+            _require_key_to_save(connection, study_id, key)
             latest = rows.latest_of(connection, study_id)
             if base != latest:
                 raise Conflict(latest)

@@ -8,7 +8,7 @@ import pytest
 from on_screen import Screen
 
 from metapop_dash.dashboard.state.state import State
-from metapop_dash.figures.chart import Dots, Line
+from metapop_dash.figures.chart import Line
 
 pytestmark = pytest.mark.slow
 
@@ -52,10 +52,9 @@ def test_chaos_near_the_threshold_and_on_the_half_network():
 
 
 def test_turing_chaos():
-    assert opened("turing-chaos").headline == "Turing instability"
-    long_run = opened("turing-chaos").after("view", "dynamics").after("option:when", "long")
-    (portrait,) = long_run.layers("Phase portrait", Dots)
-    assert len(portrait.x) > 100
+    screen = opened("turing-chaos")
+    assert screen.headline == "Turing instability"
+    assert screen.after("view", "spectrum").results["spectrum"].exponents[0] > 0.1
 
 
 def test_the_risk_is_highest_where_the_sites_are_in_step():

@@ -107,6 +107,27 @@ def test_an_answer_is_folded_with_all_that_would_give_it_away(reported, undrawn)
     assert [choice.text for choice in page.iter("li")] == ["Yes", "No"]
 
 
+def test_a_scenarios_title_does_not_answer_a_question(reported, undrawn):
+    question = {"text": "In step?", "choices": ["Yes", "No"], "answer": 1}
+    page, _ = reported(study(step("drifting", SHORT | {"title": "They drift"}, question=question)))
+    assert "They drift" not in page.text_content()
+
+
+def test_a_report_does_not_say_what_to_click(reported, undrawn):
+    reserve = {"patches": {"reserve": True, "by": "growth", "budget": 1}}
+    steps = [
+        step(view="patches", options=reserve),
+        step("source-sink", view="fragility"),
+        step("drifting", SHORT, view="compare"),
+        step(view="fit"),
+    ]
+    page, _ = reported(study(*steps))
+    text = page.text_content()
+    assert "For a budget of 1" in text and "does not apply" in text and "No counts yet" in text
+    instructions = ("type a line", "These views work", "Pin this", "Open a table", "lick")
+    assert [words for words in instructions if words in text] == []
+
+
 def test_the_finest_result_is_drawn_once_and_the_headline_is_the_pages(
     reported, runs, undrawn, site
 ):

@@ -71,6 +71,8 @@ def test_only_its_own_key_changes_or_deletes_a_study(database_url):
     store.delete(links.study_id, links.key)
     assert problem_of(store.content, links.study_id, 1) == "unknown"
     assert problem_of(store.save, links.study_id, links.key, study_text(), 2) == "unknown"
+    with pytest.raises(Refusal, match="has been deleted from the server"):
+        store.save(links.study_id, links.key, study_text(), 2)
     assert store.usage().size == len(study_text("Other"))
 
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from metapop_dash.dashboard.views import planned
 from metapop_dash.dashboard.views.verdict import verdict_requests
 from metapop_dash.dashboard.views.whole_banner import whole_banner
 from metapop_dash.figures.chart import Heat
+from metapop_dash.lazy import lazy_property
 
 
 class FinestResults(Mapping):
@@ -54,11 +54,11 @@ class Screen:
         assert track["min"] <= value <= track["max"]
         return self.after(f"set:{path}", value)
 
-    @cached_property
+    @lazy_property
     def banner(self):
         return whole_banner(self.state, self._plan, self.results)
 
-    @cached_property
+    @lazy_property
     def drawing(self):
         return self._plan.draw(self.results)
 

@@ -43,6 +43,7 @@ class Field:
         origin: Where its value came from, as a key of `ORIGIN_WORDS`; "" says nothing.
         unsure: Whether it has a doubt; None where it cannot have one.
         rounded: Its numbers are estimates, whose last digits mean nothing.
+        locked: A slider that shows its value and cannot be moved.
     """
 
     kind: str
@@ -58,6 +59,7 @@ class Field:
     origin: str = ""
     unsure: bool | None = None
     rounded: bool = False
+    locked: bool = False
 
     def read(self, sent: object) -> Any:
         """What the browser sent for this control, checked, as a value of its kind."""

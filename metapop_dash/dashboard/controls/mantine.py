@@ -144,11 +144,14 @@ def _inputs(field: Field, colour: str) -> list[Component]:
             **properties["box"],
         )
         return [label, area]
-    box = dmc.TextInput(debounce=True, autoComplete="off", **common, **properties["box"])
+    box = dmc.TextInput(
+        debounce=True, autoComplete="off", readOnly=field.locked, **common, **properties["box"]
+    )
     if field.kind != "slider":
         return [label, box]
     slider = dmc.Slider(
         updatemode="drag",
+        disabled=field.locked,
         label=None,
         thumbLabel=_spoken_name(field),
         size="sm",

@@ -325,6 +325,8 @@ def apply(
 def losses(key: str, before: State, after: State) -> list[str]:
     """Notices of what an edit took away without being asked to."""
     verb, _, _ = key.partition(":")
+    if verb == "answer":
+        return study_edits.lost_by_answering(before, after)
     if verb in _OPENINGS or after.scenario is before.scenario:
         return []
     notices = consequences.lost_settings(verb, before.scenario, after.scenario)

@@ -4,20 +4,21 @@ The editor is `assets/33-editor.js`. Everything that an author wrote stays plain
 """
 
 from contextlib import suppress
+from dataclasses import replace
 
 from ...errors import InputError
 from ...language import tr
 from ...studies.study import Question
-from ..controls.items import Badge, Button, Item, ItemRow, Section, Text, fields_in
+from ..controls.items import Badge, Button, Field, Item, ItemRow, Section, Text, fields_in
 from ..controls.sidebar import scenario_controls
 from ..controls.sliders import slider_for
 from ..state.outline import Outline
 from ..state.state import State
 
 
-def _sliders(state: State, paths: list[str]) -> list[Item]:
+def _sliders(state: State, paths: list[str]) -> list[Field]:
     """Without those that the scenario no longer has."""
-    sliders: list[Item] = []
+    sliders = []
     for path in dict.fromkeys(paths):
         with suppress(InputError):
             slider = slider_for(state.scenario, path)
@@ -31,10 +32,21 @@ def few_controls(state: State) -> list[Item] | None:
     outline = state.study
     if outline is None or outline.editing:
         return None
-    if state.is_asking or outline.recap:
-        # The whole sidebar could give the answer away, if only by an example's name.
-        return _sliders(state, outline.step.controls)
-    return None if outline.all_controls else _sliders(state, outline.step.controls) or None
+    # The whole sidebar could give the answer away, if only by an example's name.
+    may_show_all = not (state.is_asking or outline.recap)
+    if may_show_all and outline.all_controls:
+        return None
+    sliders = _sliders(state, outline.step.controls)
+    if not sliders:
+        return None if may_show_all else []
+    if outline.has_open_questions:
+        # A hint such as "cycles above 2" answers this step's question, or the next one's.
+        sliders = [replace(slider, help="") for slider in sliders]
+    if not state.is_asking:
+        return list(sliders)
+    # The question is about these values, and there is no figure yet that a slider could change.
+    locked = [replace(slider, locked=True) for slider in sliders]
+    return [*locked, Text(tr("Choose an answer first. Then you can change the values."))]
 
 
 def slider_names(state: State) -> list[tuple[str, str]]:
@@ -42,7 +54,7 @@ def slider_names(state: State) -> list[tuple[str, str]]:
     assert state.study is not None
     sidebar = fields_in(scenario_controls(state, None))
     paths = [field.key.removeprefix("set:") for field in sidebar if field.kind == "slider"]
-    sliders = fields_in(_sliders(state, paths + state.study.step.controls))
+    sliders = _sliders(state, paths + state.study.step.controls)
     return [(slider.key.removeprefix("set:"), slider.label) for slider in sliders]
 
 

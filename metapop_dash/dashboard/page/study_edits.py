@@ -69,7 +69,7 @@ def step(edit: Edit) -> State:
 
 
 def answer(edit: Edit) -> State:
-    """The answer is about the step's values, so controls moved meanwhile go back to them."""
+    """The answer is about the step's own page, so any change made meanwhile is taken back."""
     outline = edit.state.study
     if outline is None or outline.step.question is None:
         return edit.state
@@ -77,6 +77,13 @@ def answer(edit: Edit) -> State:
     if prediction >= len(outline.step.question.choices):
         raise InputError(tr("Choose one from the list."))
     return at_step(outline.with_step(outline.at, prediction=prediction), outline.at, edit.stock)
+
+
+def lost_by_answering(before: State, after: State) -> list[str]:
+    """A step's sliders are locked while it asks, but a file or an older page can still change it."""
+    if before.scenario == after.scenario:
+        return []
+    return [tr("The answer is for this step's own values, so your changes were taken back.")]
 
 
 def _open(edit: Edit) -> State:

@@ -20,6 +20,7 @@ from ..state.steps import state_at
 from ..views import planned, with_usable_view
 from ..views.axes import Page
 from ..views.base import ViewPlan
+from ..views.instructions import on_paper
 from ..views.verdict import later_requests, verdict_doubt, verdict_requests
 
 
@@ -43,9 +44,13 @@ class Answer:
 
     @contextmanager
     def guarded(self) -> Iterator[None]:
-        """Whatever goes wrong inside becomes this step's problem, and the other steps go on."""
+        """Whatever goes wrong inside becomes this step's problem, and the other steps go on.
+
+        Every view is planned and drawn inside, so this is also where it is told that it is on paper.
+        """
         try:
-            yield
+            with on_paper():
+                yield
         except CancelledError:
             raise
         except InputError as error:

@@ -19,8 +19,10 @@ from .step import step_sections
 
 
 def title_of(study: Study) -> str:
-    """A study with no title takes its first scenario's."""
-    return study.title.strip() or study.steps[0].scenario.title or ""
+    """A study with no title takes its first scenario's, unless that could answer a question."""
+    if study.title.strip() or any(step.question for step in study.steps):
+        return study.title.strip()
+    return study.steps[0].scenario.title or ""
 
 
 def _head(title: str) -> Element:

@@ -117,6 +117,10 @@ def decode(link: str, most_bytes: int, stock: Stock | None = None) -> State:
         study = Study.from_dict(data["document"])
         return open_study.opened(study, int(data["step"]), stock or Stock())
     state = open_study.received(data)
+    if state.study and state.study.lesson:
+        # Its question is about today's values, and not those of whoever made the link.
+        outline = open_study.lesson_outline(state.study.lesson)
+        return open_study.at_step(outline, state.study.at, stock or Stock())
     if state.study:
         state = state.but(study=state.study.unanswered())
     if state.view == "patches" and _KNOWS_LOSSES not in data:

@@ -129,6 +129,11 @@ class Outline(_Part):
         return any(step.question for step in self.steps)
 
     @property
+    def has_open_questions(self) -> bool:
+        """Whether some prediction is still to be made, at this step or another."""
+        return any(step.question and step.prediction is None for step in self.steps)
+
+    @property
     def follows_page(self) -> bool:
         """A study of one step is the page as it is, unless an answer depends on that step's values."""
         return len(self.steps) == 1 and not self.has_questions

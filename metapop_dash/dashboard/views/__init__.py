@@ -15,11 +15,12 @@ from importlib.util import find_spec
 from ...analysis.declarations import ANALYSES
 from ...language import mark, tr
 from ...scenarios.scenario import Scenario
-from ..controls.items import Button, ItemRow, Text
+from ..controls.items import Button, ItemRow
 from ..state.state import State
 from .axes import Page
 from .base import View, ViewPlan
 from .gallery import figure_gallery
+from .instructions import page_remarks
 from .verify import verification
 from .wording import worded_drawing
 
@@ -91,6 +92,6 @@ def planned(state: State) -> tuple[Page, ViewPlan]:
     if not reason:
         return page, _with_control_names(view.plan(page), state.scenario)
     buttons = [Button("view", tr(TABS[name].label), name) for name in _FOR_ANY_NETWORK]
-    advice = Text(tr("These views work on any network:"), "remark")
+    advice = page_remarks(tr("These views work on any network:"))
     headline = tr("This view does not apply here")
-    return page, ViewPlan.explaining(headline, reason, [advice, ItemRow(buttons)])
+    return page, ViewPlan.explaining(headline, reason, [*advice, ItemRow(buttons)])

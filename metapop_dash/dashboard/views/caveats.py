@@ -12,6 +12,7 @@ from ..state.state import State
 from .axes import Page
 from .banners import Note
 from .far_from_counts import far_from_counts
+from .instructions import instructed
 
 OF_RATES: tuple[Role, ...] = ("rate",)
 OF_NOISY_RUNS: tuple[Role, ...] = ("rate", "noise")
@@ -48,11 +49,12 @@ def defaults_notes(state: State, roles: tuple[Role, ...]) -> list[Note]:
         return []
     listed = abridged([control_name(state.scenario, path) for path in paths], _MOST_NAMED)
     if len(paths) == 1:
-        text = tr("This rests on our default for {name}. Type or fit your own.", name=listed)
+        text = tr("This rests on our default for {name}.", name=listed)
         keep = tr("Keep it as mine")
     else:
-        text = tr("This rests on our defaults for {names}. Type or fit your own.", names=listed)
+        text = tr("This rests on our defaults for {names}.", names=listed)
         keep = tr("Keep them as mine")
+    text = instructed(text, tr("Type or fit your own."))
     # Typing the very value that a box holds sends no edit, so agreeing with it takes a button.
     return [Note("caution", text, [(keep, "keep_defaults", json.dumps(paths))])]
 

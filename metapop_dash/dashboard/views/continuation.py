@@ -11,6 +11,7 @@ from ...language import tr
 from ..controls.items import Item, Text
 from .axes import Page
 from .coverage import synchronizes
+from .instructions import instructed
 from .results import Results, refusal_remarks, result_in
 
 
@@ -51,7 +52,9 @@ class ExactOverlay:
             self.remarks.append(Text(tr("Cycles with a negative density are hidden."), "help"))
         panel.layers += layers_of(followed)
         if followed.curves == [] and followed.status == "ok":
-            advice = tr("No boundary crosses the two lines through the marker. Click elsewhere.")
+            advice = instructed(
+                tr("No boundary crosses the two lines through the marker."), tr("Click elsewhere.")
+            )
             self.remarks.append(Text(advice, "remark"))
         elif followed.curves:
             caveat = tr(

@@ -19,6 +19,7 @@ from .axes import Page
 from .banners import Banner
 from .base import Drawing, View, ViewPlan
 from .far_from_counts import far_from_counts
+from .instructions import instructed
 
 # A longer menu is slow to open, and no help.
 _MOST_SITES_IN_MENU = 500
@@ -29,7 +30,7 @@ _NAMED_SITES = 6
 def without_counts(reason: str) -> ViewPlan:
     """An invitation to open some."""
     remedy = ItemRow([Button("import", tr("Open a table of counts…"))])
-    return ViewPlan.explaining(tr("No counts yet"), reason, [remedy])
+    return ViewPlan.explaining(tr("No counts yet"), instructed("", reason), [remedy])
 
 
 def chosen_site(page: Page, names: list[str], counted: Collection[int]) -> int | None:

@@ -35,6 +35,7 @@ from .base import Drawing, View, ViewPlan
 from .count_series import chosen_site, counted_rows, counts_drawing, without_counts
 from .far_from_counts import far_from_counts
 from .fit_tables import fit_tables
+from .instructions import instructed, page_remarks
 from .results import Results, refusal_in, result_in
 
 # Each capacity needs its own interval, and more of them would take many minutes.
@@ -53,11 +54,12 @@ def _own_sites_button(current: bool) -> Button:
     return Button("fit_own_sites", tr("Fit a model with my sites"), current=current)
 
 
-def _about_own_sites() -> Text:
-    return Text(
+def _about_own_sites() -> list[Item]:
+    return page_remarks(
         tr(
             "A model with your sites has Ricker growth, and whole individuals if the counts are whole. It replaces the present model, and Undo brings that back. To use distances, open your table of patches first."
-        )
+        ),
+        "help",
     )
 
 
@@ -68,16 +70,18 @@ def _invitation(page: Page, counts: Counts) -> tuple[Banner, list[Item]]:
         _, notices = matched_sites(counts, state.scenario)
     except InputError as mismatch:
         banner = Banner("plain", tr("This model's sites are not those of your counts"))
-        is_example = tr("It is only an example. One click fits a model that has your sites.")
+        is_example = instructed(
+            tr("It is only an example."), tr("One click fits a model that has your sites.")
+        )
         banner.detail = is_example if state.is_example else mismatch.reason
-        return banner, [ItemRow([_own_sites_button(current=True)]), _about_own_sites()]
+        return banner, [ItemRow([_own_sites_button(current=True)]), *_about_own_sites()]
 
     far = far_from_counts(page)
     about = tr("A fit finds the growth, migration and noise that your counts support.")
     banner = Banner("caution" if far else "plain", tr("Not fitted yet"), far or about)
     if state.fit is not None:
         banner.headline = tr("The model has changed since its fit")
-        banner.detail = f"{far or ''} {tr('Undo brings that fit back.')}".strip()
+        banner.detail = instructed(far or "", tr("Undo brings that fit back."))
     # An example's sites may match the counts by chance, and its groups mean nothing for them.
     buttons = [Button("fit", tr("Fit to my counts"), current=not state.is_example)]
     remarks: list[Item] = [Text(notice, "notice") for notice in notices]
@@ -86,7 +90,7 @@ def _invitation(page: Page, counts: Counts) -> tuple[Banner, list[Item]]:
             _own_sites_button(current=True),
             replace(buttons[0], label=tr("Fit this example")),
         ]
-        remarks.insert(0, _about_own_sites())
+        remarks = _about_own_sites() + remarks
     return banner, [ItemRow(buttons), *remarks]
 
 
@@ -181,13 +185,10 @@ def _drawing(result: Fit, counts: Counts, site: int | None, is_used: bool) -> Dr
     series = _series(result, counts)
     remarks: list[Item] = [_actions(result, is_used), *fit_tables(result)]
     if is_used:
-        remarks.append(
-            Text(
-                tr(
-                    "Quote these intervals. The ranges under the sliders hold 95% of the fit's draws, which also allow for the other parameters' doubt."
-                )
-            )
+        about_ranges = tr(
+            "The ranges under the sliders hold 95% of the fit's draws, which also allow for the other parameters' doubt."
         )
+        remarks.append(Text(instructed(tr("Quote these intervals."), about_ranges)))
     if site is None:
         chart = fitted_counts.fitted_chart(series)
         if legend := fitted_counts.how_to_read(series):
@@ -238,7 +239,7 @@ def fit_view(page: Page) -> ViewPlan:
         refusal = refusal_in(results, "fit")
         if refusal is not None and refusal.field != "counts":
             # The model is at fault, so a plainer one may do.
-            drawing.remarks[:0] = [ItemRow([_own_sites_button(current=False)]), _about_own_sites()]
+            drawing.remarks[:0] = [ItemRow([_own_sites_button(current=False)]), *_about_own_sites()]
         return drawing
 
     return ViewPlan(

@@ -17,13 +17,14 @@ from ...analysis.questions.reserve import Reserve, reserve
 from ...figures.analyses import reserve as figures
 from ...figures.words import percent
 from ...language import tr
-from ..controls.items import Item, Text
+from ..controls.items import Item
 from ..state.doubts import sure
 from ..state.kept_patches import kept_labels
 from . import patch_judging
 from .axes import Page
 from .banners import Banner, Note
 from .base import Drawing, ViewPlan, without_result
+from .instructions import page_remarks
 from .listing import Column, Listing
 from .patch_judging import Criterion
 from .results import Results, result_in
@@ -55,7 +56,7 @@ def _read_budget(page: Page, offer: Offer) -> float:
     return float(page.number(parameter, tr("Budget"), "slider"))
 
 
-def _listing(result: Reserve, budget: float) -> Listing:
+def _listing(result: Reserve, budget: float, is_final: bool) -> Listing:
     """The reserve's patches come first, and then those that most nearly got in."""
     chosen = np.isin(result.labels, figures.point_for(result, budget).sites)
     order = np.lexsort((-np.array(result.frequency), ~chosen)).tolist()
@@ -66,13 +67,19 @@ def _listing(result: Reserve, budget: float) -> Listing:
     if len(set(result.costs)) > 1:
         columns.append(Column(tr("cost"), result.costs, list(map(figures.amount, result.costs))))
     columns += patch_judging.count_columns(last_counts(result.scenario)[0])
-    marks = ["✓" if is_chosen else "" for is_chosen in chosen]
+    mark = "✓" if is_final else "?"
+    marks = [mark if is_chosen else "" for is_chosen in chosen]
     listing = Listing.of(result.scenario, order, columns, marks)
     listing.corner = "✓"
     listing.kept = (np.flatnonzero(result.kept) + 1).tolist()
     listing.offer_downloads(result.scenario)
     listing.next_step = (tr("Next: save the study"), "download", "study")
     return listing
+
+
+def _provisional(title: str) -> str:
+    """The full search may choose other patches, so a preview says what it is wherever one looks."""
+    return tr("Provisional · {title}", title=title)
 
 
 def _poor_reserve_note() -> Note:
@@ -88,7 +95,7 @@ def _remarks(offer: Offer) -> list[Item]:
     text = tr(
         "Every patch costs 1. For other costs, type a line such as cost = 3; 1; 7 under Unequal sites and seasons."
     )
-    return [Text(text, "remark")]
+    return page_remarks(text)
 
 
 def reserve_view(page: Page, criterion: Criterion) -> ViewPlan:
@@ -102,6 +109,9 @@ def reserve_view(page: Page, criterion: Criterion) -> ViewPlan:
     first = Request(reserve, sure(scenario), usual)
     final = Request(reserve, scenario, {"budget": budget, **criterion.options(), **keep})
 
+    def is_final(result: Reserve) -> bool:
+        return result.budget == budget and criterion.is_met_by(result, scenario)
+
     def banner(results: Results) -> Banner:
         result = result_in(results, "reserve", Reserve)
         if result is None:
@@ -109,12 +119,13 @@ def reserve_view(page: Page, criterion: Criterion) -> ViewPlan:
         value = figures.point_for(result, budget).value
         is_lost = patch_judging.is_lost(result, value)
         answer = Banner("danger" if is_lost else "plain", *figures.headline(result, budget))
-        is_final = result.budget == budget and criterion.is_met_by(result, scenario)
         if result.by == "minimum" and value < _POOR_SHARE * result.baseline:
             answer.notes.append(_poor_reserve_note())
-        if is_final:
+        if is_final(result):
             answer.add(figures.how_it_was_found(result))
-        patch_judging.qualify(answer, page, result, is_final)
+        else:
+            answer.headline = _provisional(answer.headline)
+        patch_judging.qualify(answer, page, result, is_final(result))
         return answer
 
     def draw(results: Results) -> Drawing:
@@ -122,7 +133,10 @@ def reserve_view(page: Page, criterion: Criterion) -> ViewPlan:
         if result is None:
             return without_result(results, "reserve")
         chart = figures.map_and_curve(result, budget)
-        return Drawing(chart, _remarks(offer), listing=_listing(result, budget))
+        if not is_final(result):
+            for panel in chart.panels:
+                panel.title = _provisional(panel.title)
+        return Drawing(chart, _remarks(offer), listing=_listing(result, budget, is_final(result)))
 
     stages, over_draws = patch_judging.in_stages(first, final)
     return ViewPlan(

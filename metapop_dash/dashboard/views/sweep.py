@@ -14,12 +14,12 @@ from ...figures.over_parameters import Quantity
 from ...language import mark, tr
 from ...scenarios.scenario import Scenario
 from ..computing.backend import CrowdPreview
-from ..controls.items import Text
 from ..state.asked_fit import Option
 from .axes import Page
 from .base import Drawing, View, ViewPlan, without_result
 from .continuation import ExactOverlay
 from .coverage import covering, has_transverse, synchronizes
+from .instructions import page_remarks
 from .pins import FINEST_OUTLINE, Pins
 from .previews import sharpening
 from .results import Results, refusal_remarks, result_in
@@ -192,7 +192,7 @@ def compare_view(page: Page) -> ViewPlan:
         if pins.names:
             return Drawing(chart, pins.remarks)
         hint = tr("Pin this curve, then change the network or the migration law to see both.")
-        return Drawing(chart, [Text(hint, "remark")])
+        return Drawing(chart, page_remarks(hint))
 
     wanted = {"sweep": requests_for(scenario), **pins.wanted}
     return ViewPlan(wanted, draw, covers=covering(scenario, whole_network=whole_network))

@@ -9,6 +9,7 @@ from talking import as_upload
 
 from metapop_dash.catalog import data
 from metapop_dash.dashboard.state import links
+from metapop_dash.dashboard.state.lessons import lesson
 from metapop_dash.dashboard.state.state import State
 from metapop_dash.studies.study_file import parse_study
 
@@ -100,6 +101,34 @@ def test_a_question_hides_its_answer_also_in_the_recap(author):
     recap = shown(author, "recap")
     assert "You chose: Yes" in recap and "The answer: No" in recap
     assert recap.count("A secret") == recap.count("Answer it") == 1
+
+
+def test_sliders_are_locked_until_the_prediction_and_give_no_hint_until_the_last(author):
+    do(author, ("study:write", {"step": 0, "controls": [RATE]}), ("study:restart",))
+    hint = "cycles above 2"
+    assert '"disabled": true' in shown(author, "controls") and hint not in shown(author)
+    assert '"readOnly": true' in shown(author, "controls") and not author.reply["title"]
+    do(author, ("answer", "0"))
+    assert '"disabled": false' in shown(author, "controls") and hint not in shown(author)
+    assert not author.reply["edit_notices"]
+    do(author, ("study:go", 1), ("answer", "0"), ("study:go", 0))
+    assert hint in shown(author, "controls")
+
+
+def test_a_change_that_an_answer_takes_back_is_named(tab):
+    reply = tab.turn(("lesson", "chaos"), (f"set:{RATE}", 3), ("answer", "0"))
+    assert (
+        "taken back" in reply["edit_notices"][0]
+        and reply["values"]["set:local.r"]["box"]["value"] == "1.5"
+    )
+
+
+@pytest.mark.parametrize(("name", "index"), [("extinction", 0), ("patches", 1), ("fragility", 1)])
+def test_an_old_link_into_a_lesson_opens_with_todays_values(name, index):
+    old_state = State.of_preset("extinction").to_dict() | {"lesson": {"name": name, "step": index}}
+    state = links.decode(links.encode(old_state, 10**6), 10**6)
+    assert state.is_asking and state.study.at == index
+    assert state.scenario == lesson(name).steps[index].scenario
 
 
 def test_only_the_author_is_offered_the_editor_under_a_question(author, site):

@@ -164,8 +164,11 @@ def test_one_quick_reserve_previews_every_budget():
     assert len({plan.wanted["reserve"][0].key for plan in plans.values()}) == 1
     results = {"reserve": plans[1].wanted["reserve"][0].run()}
     for budget, plan in plans.items():
-        listing = plan.draw(results).listing
-        assert [row.mark for row in listing.rows].count("✓") == budget
+        drawing = plan.draw(results)
+        listing = drawing.listing
+        assert [row.mark for row in listing.rows if row.mark] == ["?"] * budget
+        titles = [plan.banner(results).headline, *(panel.title for panel in drawing.chart.panels)]
+        assert all(title.startswith("Provisional") for title in titles)
         assert "in the best sets" not in listing.head
         assert "first answer" in plan.banner(results).notes[0].text
 
