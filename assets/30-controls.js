@@ -203,8 +203,8 @@
   function download(form) {
     // A click on Save may be what committed a typed value.
     if (session.waiting.length || session.inFlight?.edits.length) return setTimeout(() => download(form), 50);
-    if (form === "figure") return download(page.figureFile.form);
-    const request = (stock) => page.set("download-request", { data: { form, figure: page.figureFile.options, state: session.state, stock, tab: session.tab, serial: Date.now() } });
+    if (form === "figure") return download(page.figureChoices.form);
+    const request = (stock) => page.set("download-request", { data: { form, figure: page.figureChoices, state: session.state, stock, tab: session.tab, serial: Date.now() } });
     if (form === "report") return page.study.whenInSteps(page.downloadReport);
     if (form !== "study") return request({});
     page.study.whenInSteps(() => {

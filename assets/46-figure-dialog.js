@@ -2,21 +2,40 @@
 (function (page) {
   const { session } = page;
   const TYPING_MS = 250;
-  let typing = null;
+  const WAITING_MS = 700;
+  let timer = null;
 
+  const message = () => ({ state: session.state, tab: session.tab, serial: Date.now() });
+  const askForPreview = () => page.set("figure-request", { data: { ...message(), figure: page.figureChoices } });
+
+  function previewAfter(delay) {
+    clearTimeout(timer);
+    timer = setTimeout(() => document.getElementById("figure-preview") && askForPreview(), delay);
+  }
+
+  // Downloads of the figure and of its script take these along.
   page.figureChosen = function (width, millimetres, fontSize, title, form) {
-    const options = { width: width === "other" ? millimetres : width, font_size: fontSize, title };
-    const changed = page.figureFile && JSON.stringify(options) !== JSON.stringify(page.figureFile.options);
-    page.figureFile = { form, options };
-    if (!changed) return;
-    clearTimeout(typing);
-    typing = setTimeout(() => page.set("figure-choices", { data: options }), TYPING_MS);
+    const before = page.figureChoices;
+    page.figureChoices = { width: width === "other" ? millimetres : width, font_size: fontSize, title, form };
+    // Every format looks the same.
+    if (before?.form === form) previewAfter(TYPING_MS);
+  };
+
+  page.figurePreviewed = function (shown) {
+    const kind = shown?.[0]?.props.className;
+    page.set("figure-save", { disabled: ["waiting", "problem"].includes(kind) });
+    if (kind === "waiting") previewAfter(WAITING_MS);
   };
 
   page.openFigureDialog = function () {
     // The click may be what committed a typed value.
     if (session.waiting.length || session.inFlight?.edits.length) return setTimeout(page.openFigureDialog, 50);
-    page.set("figure-view", { data: { state: session.state, tab: session.tab, serial: Date.now(), figure: page.figureFile.options } });
+    // A sweep that plays on would leave the preview behind.
+    session.playing = false;
+    page.showStatus();
+    page.set("figure-preview", { children: [] });
+    page.set("figure-view", { data: message() });
+    askForPreview();
     page.set("figure-dialog", { opened: true });
   };
 })(window.metapop);

@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from .catalog.presets import load, load_counts, presets
     from .catalog.verify import verify
     from .dashboard.report.library import report
+    from .dashboard.report.view_file import save_view
     from .files.results import load_result, save
     from .scenarios.scenario import Scenario
 
@@ -55,6 +56,7 @@ _HOMES = {name: f"analysis.questions.{name}" for name in (*_ANALYSES, "network")
     "presets": "catalog.presets",
     "report": "dashboard.report.library",
     "save": "files.results",
+    "save_view": "dashboard.report.view_file",
     "scenario_of": "analysis.machinery.results",
     "verify": "catalog.verify",
 }
@@ -92,6 +94,7 @@ __all__ = [
     "reserve",
     "robustness",
     "save",
+    "save_view",
     "scenario_of",
     "simulate",
     "spectrum",

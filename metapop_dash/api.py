@@ -16,6 +16,7 @@ from .catalog import gallery
 from .catalog.verify import Verification
 from .computed_with import this_process
 from .errors import InputError, brief
+from .figures.print_options import USUAL_FONT_SIZE, USUAL_WIDTH, PrintOptions
 from .figures.standard import chart_of
 from .files.records import Saveable, restored
 from .files.results import FIGURE_FORMATS, format_of, write
@@ -42,6 +43,9 @@ def figure(
     resolution: int = gallery.FULL_RESOLUTION,
     workers: int | None = None,
     progress: Progress = False,
+    width: str | float = USUAL_WIDTH,
+    font_size: float = USUAL_FONT_SIZE,
+    title: bool = True,
 ) -> None:
     """Compute a figure of the gallery, and write it.
 
@@ -51,6 +55,9 @@ def figure(
         resolution: Points along each side of a map; a curve has twice as many.
         workers: Threads to use; all cores by default.
         progress: True shows a bar; a function receives the share done.
+        width: "one-column" (85 mm), "two-columns" (175 mm), or millimetres.
+        font_size: Of all text, in points.
+        title: False leaves out the title above the figure.
 
     Returns:
         Nothing. The file's metadata holds the scenario.
@@ -64,6 +71,7 @@ def figure(
 
     entry = gallery.entry(name)
     form = format_of(Path(out), FIGURE_FORMATS)
+    options = PrintOptions.checked(width, font_size, title)
     with followed("figure", progress):
         chart = entry.computed(int(_RESOLUTION.check(resolution, "resolution")), workers=workers)
     about = {
@@ -73,7 +81,7 @@ def figure(
         "resolution": resolution,
         "scenario": entry.scenario.to_dict(),
     }
-    write(Path(out), rendered(chart, form, json.dumps(about)))
+    write(Path(out), rendered(chart, form, json.dumps(about), options))
 
 
 def plot(result: Saveable | Verification, *, width: int = 900, height: int = 560) -> Figure:
@@ -85,7 +93,7 @@ def plot(result: Saveable | Verification, *, width: int = 900, height: int = 560
         height: In pixels; a figure of many panels takes more.
 
     Returns:
-        A Plotly figure, which a notebook shows and `.show()` opens.
+        A Plotly figure, which a notebook shows and `.show()` opens. For a paper, use `save`.
 
     Example:
         >>> mp.plot(mp.simulate(mp.load("figure-4.14"))).data[0].type

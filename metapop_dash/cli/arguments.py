@@ -25,6 +25,17 @@ def _add_option(command: ArgumentParser, option: Option) -> None:
     )
 
 
+def _add_print_flags(command: ArgumentParser) -> None:
+    flags = command.add_argument_group("a figure's file (.pdf, .svg or .png)")
+    flags.add_argument(
+        "--width", help="one-column (85 mm), two-columns (175 mm, the default), or millimetres"
+    )
+    flags.add_argument("--font-size", metavar="PT", help="of all text, in points (default: 8)")
+    flags.add_argument(
+        "--no-title", action="store_true", default=None, help="leave out the title above it"
+    )
+
+
 def _add_serve_flags(command: ArgumentParser) -> None:
     command.add_argument("--host", help="default: 127.0.0.1")
     command.add_argument("--port", help="default: 8050")
@@ -68,6 +79,7 @@ def _add_analysis_flags(command: ArgumentParser, name: str, analysis: Analysis) 
     command.add_argument("--out", metavar="FILE", help=formats)
     for option in flags_of(name):
         _add_option(command, option)
+    _add_print_flags(command)
 
 
 def _add_network_flags(command: ArgumentParser) -> None:
@@ -105,15 +117,17 @@ def _add_network_flags(command: ArgumentParser) -> None:
     )
     command.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
     command.add_argument("--out", metavar="FILE", help="write the matrix, with sources in columns")
+    _add_print_flags(command)
 
 
 def _add_figure_flags(command: ArgumentParser) -> None:
-    command.add_argument("name", nargs="?")
+    command.add_argument("name", nargs="?", help="such as two-group-4.1; leave it out for the list")
     command.add_argument("--out", metavar="FILE", help=".png, .svg or .pdf")
     command.add_argument(
         "--resolution", type=int, metavar="N", help="points along a map's side (default: 256)"
     )
     _add_option(command, WORKERS)
+    _add_print_flags(command)
 
 
 def _add_report_flags(command: ArgumentParser) -> None:

@@ -26,6 +26,7 @@ from ..scenarios.text import as_toml
 from .flag_values import column_roles, number_of, option_value
 from .idle_flags import given_flags, idle, idle_sheet, note_idle_flags
 from .inputs import Inputs
+from .print_flags import idle_print_flags, print_keywords
 
 # With --out, --json leaves an array of more numbers than this to the file.
 _LARGEST_PRINTED_ARRAY = 100_000
@@ -40,7 +41,7 @@ def _progress(arguments: Namespace) -> Iterator[None]:
 def _save(result: Saveable, arguments: Namespace) -> None:
     """What has been computed is kept, also if it does not fit the format."""
     try:
-        save(result, arguments.out)
+        save(result, arguments.out, **print_keywords(arguments))
     except FormatLimitError as error:
         instead = f"{arguments.out}.npz"
         save(result, instead)
@@ -74,7 +75,7 @@ def _print_json(result: Saveable, out: str | None) -> None:
 
 
 def _report(result: Saveable, notices: list[str], arguments: Namespace) -> None:
-    _print_notices(notices)
+    _print_notices([*notices, *idle_print_flags(arguments)])
     if arguments.out:
         _save(result, arguments)
     if arguments.json:
@@ -86,6 +87,8 @@ def _report(result: Saveable, notices: list[str], arguments: Namespace) -> None:
 def analyse(arguments: Namespace) -> None:
     """Run the library's function that has the command's name, and report its result."""
     form = arguments.out and format_of(Path(arguments.out), formats_for(arguments.command))
+    # A mistyped size is refused before any time is spent.
+    print_keywords(arguments)
     options: dict[str, object] = {}
     for option in flags_of(arguments.command):
         given = getattr(arguments, option.name)
@@ -141,6 +144,7 @@ def figure(arguments: Namespace) -> None:
     if arguments.name is None:
         unused = given_flags(arguments, "out", "resolution", "workers")
         _print_notices(idle(flag, "without a figure's name") for flag in unused)
+        _print_notices(idle_print_flags(arguments))
         titles = {name: entry.title for name, entry in gallery.entries().items()}
         _print_titles(titles, "figures", arguments)
         return
@@ -152,7 +156,7 @@ def figure(arguments: Namespace) -> None:
     if not any(request.swept for panel in entry.requests(resolution=2) for request in panel):
         _print_notices(idle(flag, "to a figure that sweeps no parameter") for flag in sweep_flags)
     with _progress(arguments):
-        metapop_dash.figure(entry.name, arguments.out, **options)
+        metapop_dash.figure(entry.name, arguments.out, **options, **print_keywords(arguments))
 
     assumed = entry.spec.get("assumed")
     if arguments.json:

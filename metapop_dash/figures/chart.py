@@ -47,6 +47,49 @@ class Heat:
     row_names: list[str] | None = None
 
 
+def cell_edges(centres: Floats) -> Floats:
+    """Where a map's cells meet, and its two ends."""
+    if not np.ptp(centres):
+        return np.asarray(centres[0] + np.linspace(-0.5, 0.5, len(centres) + 1))
+    middles = (centres[1:] + centres[:-1]) / 2
+    return np.concatenate([[2 * centres[0] - middles[0]], middles, [2 * centres[-1] - middles[-1]]])
+
+
+@dataclass(frozen=True)
+class Hatching:
+    """Thin lines over the cells `where` [y, x] of a map, whose colours show through."""
+
+    x: Floats
+    y: Floats
+    where: np.ndarray
+    name: str
+
+    def polygon(self) -> tuple[Floats, Floats]:
+        """The x and y of one polygon over all the cells, which is far quicker to draw than many.
+
+        It goes round each stretch of a row, and returns the way that it came.
+        """
+        changes = np.diff(self.where, axis=1, prepend=False, append=False)
+        rows, columns = np.nonzero(changes)
+        left = cell_edges(self.x)[columns[::2]]
+        right = cell_edges(self.x)[columns[1::2]]
+        bottom = cell_edges(self.y)[rows[::2]]
+        top = cell_edges(self.y)[rows[::2] + 1]
+        x = np.column_stack([left, right, right, left, left])
+        y = np.column_stack([bottom, bottom, top, top, bottom])
+        return np.append(x, left[::-1]), np.append(y, bottom[::-1])
+
+
+@dataclass(frozen=True)
+class Stipple:
+    """Dots over the cells `where` [y, x] of a map. Only print has them, since it may lose colours."""
+
+    x: Floats
+    y: Floats
+    where: np.ndarray
+    name: str
+
+
 @dataclass(frozen=True)
 class Picture:
     """`indices` [y, x], bottom row first, into a `palette` of RGBA bytes; between the given edges."""
@@ -138,12 +181,13 @@ class Arrows:
 
 @dataclass(frozen=True)
 class ReferenceLine:
-    """A line across the panel at x or at y."""
+    """A line across the panel at x or at y. A `cursor` shows where the controls stand."""
 
     x: float | None = None
     y: float | None = None
     colour: str = "muted"
     dashed: bool = True
+    cursor: bool = False
 
 
 @dataclass(frozen=True)
@@ -154,7 +198,7 @@ class Marker:
     y: float
 
 
-Layer = Heat | Picture | Line | Dots | Arrows | ReferenceLine | Marker
+Layer = Heat | Hatching | Stipple | Picture | Line | Dots | Arrows | ReferenceLine | Marker
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..language import decimal
-from .chart import Axis, Chart, Dots, Heat, Line, Panel, Picture, Scale
-from .page_layers import Box, Canvas, Data, Packer, packed, text
+from .chart import Axis, Chart, Dots, Hatching, Heat, Line, Panel, Picture, Scale
+from .page_layers import TRANSPARENT, Box, Canvas, Data, Packer, packed, text
 from .style import THEMES
 
 # In a narrower figure the panels are stacked, each with a height between these two.
@@ -30,7 +30,6 @@ _LEAST_BOX_SIDE = 20
 _LEAST_LETTERS = 12
 # A logarithmic axis over a smaller ratio has a tick at every power of ten.
 _FEW_DECADES = 1e7
-_TRANSPARENT = "rgba(0,0,0,0)"
 _FONT_FAMILY = "system-ui, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif"
 
 
@@ -51,7 +50,11 @@ def _scales_with_bars(panel: Panel) -> list[Scale]:
 
 
 def _legend_names(panel: Panel) -> list[str]:
-    return [layer.name for layer in panel.layers if isinstance(layer, Line | Dots) and layer.name]
+    return [
+        layer.name
+        for layer in panel.layers
+        if isinstance(layer, Line | Dots | Hatching) and layer.name
+    ]
 
 
 def _longest_y_tick(panel: Panel) -> int:
@@ -202,7 +205,7 @@ class _Figure(Canvas):
                 {"xaxis": x_axis, "yaxis": y_axis, "showlegend": False, **trace}
                 for trace in self.drawn(layer, box, x_axis, y_axis)
             ]
-            if isinstance(layer, Line | Dots) and layer.name:
+            if isinstance(layer, Line | Dots | Hatching) and layer.name:
                 traces[-1] |= {
                     "name": text(layer.name),
                     "showlegend": True,
@@ -226,6 +229,9 @@ class _Figure(Canvas):
         if panel.x.readout and panel.x.ticks is None:
             # An axis with no label has no room for ticks that are turned.
             ticks = int((box.right - box.left) / (_YEAR_WIDTH * self.font))
+            if panel.x.range:
+                # No more than one a year.
+                ticks = min(ticks, int(np.ptp(panel.x.range)) - 1)
             x_axis |= {"tickangle": 0, "nticks": max(ticks, 2) + 1}
         if bare_x:
             x_axis |= {"showticklabels": False, "title": {"text": ""}}
@@ -252,7 +258,7 @@ class _Figure(Canvas):
             "y": box.top / self.height,
             "xanchor": "right",
             "yanchor": "bottom",
-            "bgcolor": _TRANSPARENT,
+            "bgcolor": TRANSPARENT,
         }
         self.add_title(panel, cell, frame)
         if panel.note:
@@ -308,8 +314,8 @@ def plotly_figure(
         "autosize": True,
         "margin": {"l": 0, "r": 0, "t": 0, "b": 0, "autoexpand": False},
         "font": {"size": font, "color": figure.theme["ink"], "family": _FONT_FAMILY},
-        "paper_bgcolor": _TRANSPARENT,
-        "plot_bgcolor": _TRANSPARENT,
+        "paper_bgcolor": TRANSPARENT,
+        "plot_bgcolor": TRANSPARENT,
         "hovermode": "closest",
         "showlegend": True,
         "separators": decimal_mark + " ",

@@ -8,22 +8,38 @@ import xarray as xr
 from contourpy import contour_generator
 
 from ..arrays import Floats
-from ..language import tr
+from ..language import decimal, tr
 from ..scenarios.scenario import Scenario
 from . import style
 from .blanks import explained
-from .chart import Axis, Chart, Dots, Heat, Layer, Line, Panel, ReferenceLine, Scale, legend_key
+from .boundary import ROUNDING, tidied
+from .chart import (
+    Axis,
+    Chart,
+    Dots,
+    Hatching,
+    Heat,
+    Layer,
+    Line,
+    Panel,
+    ReferenceLine,
+    Scale,
+    Stipple,
+    legend_key,
+)
 from .labels import path_label
 
 # A curve of no more points than this shows each as a dot.
 _MOST_DOTS = 30
+_BOUNDARY_WIDTH = 1.4
 
 
 @dataclass(frozen=True)
 class Quantity:
     """A number of a sweep, and how it is drawn. `level` is where the answer changes.
 
-    `classes` gives a map's values and scale where they are not the column of this name.
+    `classes` gives a map's values and scale where they are not the column of this name. `above`
+    says in a word what it means to be over the level.
     """
 
     name: str
@@ -34,6 +50,7 @@ class Quantity:
     colour: str = style.TRANSVERSE
     colours: tuple[str, ...] = style.BLUE_RED
     classes: Callable[[xr.Dataset], tuple[np.ndarray, Scale]] | None = None
+    above: str = ""
 
     def coloured(self, result: xr.Dataset) -> tuple[np.ndarray, Scale]:
         """A map's values [y, x], and their colour scale."""
@@ -151,13 +168,26 @@ def shaded(heat: Heat, where: np.ndarray, name: str, colour: str) -> list[Layer]
 
 
 def _boundary(result: xr.Dataset, quantity: Quantity, heat: Heat) -> list[Layer]:
-    """A contour through numbers that are all within their error of the level would trace only noise."""
+    """The line at the level, hatching within two errors of it, and stipple above it."""
     assert quantity.level is not None
     error_name = f"{quantity.name}_error"
     error = result[error_name].values if error_name in result else 0
-    undecided = np.abs(heat.z - quantity.level) <= 2 * error + 1e-12
-    line = outline(result, np.where(undecided, np.nan, heat.z), quantity.level)
-    return [*shaded(heat, undecided, tr("undecided"), style.NEUTRAL), line]
+    excess = heat.z - quantity.level
+    undecided = np.isfinite(excess) & (np.abs(excess) <= 2 * error + ROUNDING)
+    layers: list[Layer] = []
+    if undecided.any():
+        layers.append(Hatching(heat.x, heat.y, undecided, tr("undecided")))
+    symbol = tr(quantity.symbol)
+    level = decimal(quantity.level, "g")
+    line = outline(result, tidied(excess, undecided), 0)
+    if np.isfinite(line.x).any():
+        line = replace(line, name=f"{symbol} = {level}", width=_BOUNDARY_WIDTH, readout=False)
+    layers.append(line)
+    above = (excess > 0) & ~undecided
+    if above.any():
+        name = tr(quantity.above) if quantity.above else f"{symbol} > {level}"
+        layers.insert(0, Stipple(heat.x, heat.y, above, name))
+    return layers
 
 
 def map_panel(scenario: Scenario, result: xr.Dataset, quantity: Quantity) -> Panel:

@@ -15,11 +15,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image
 
-from .chart import Arrows, Dots, Heat, Layer, Line, Marker, Picture, ReferenceLine, Scale
-from .style import BLACK, channels, clipped_ticks
+from .chart import (
+    Arrows,
+    Dots,
+    Hatching,
+    Heat,
+    Layer,
+    Line,
+    Marker,
+    Picture,
+    ReferenceLine,
+    Scale,
+    Stipple,
+)
+from .style import BLACK, HATCHING, channels, clipped_ticks
 
 # A part of a figure in Plotly's JSON.
 Data = dict[str, Any]
+TRANSPARENT = "rgba(0,0,0,0)"
 # The most colours in a PNG file's palette.
 _PALETTE_SIZE = 256
 # A narrower picture is enlarged by whole pixels, which keeps a browser from blurring it.
@@ -219,6 +232,21 @@ class Canvas:
             row_line = "%{text}"
         return heat | self.readout(row_line, value_line) | self.colouring(layer.scale, box)
 
+    def hatching(self, layer: Hatching) -> Data:
+        """It has no tooltip, so that the cells under it keep theirs."""
+        x, y = layer.polygon()
+        pattern = {"shape": "/", "size": 5, "solidity": 0.2, "fgopacity": 1}
+        return {
+            "x": self.pack(x),
+            "y": self.pack(y),
+            "mode": "none",
+            "line": {"simplify": False},
+            "fill": "toself",
+            "fillcolor": TRANSPARENT,
+            "fillpattern": pattern | {"fgcolor": HATCHING, "bgcolor": TRANSPARENT},
+            "hoverinfo": "skip",
+        }
+
     def dots(self, layer: Dots, box: Box) -> Data:
         """Markers. Those that can be clicked have an outline."""
         marker: Data = {
@@ -332,6 +360,10 @@ class Canvas:
                 return self.line(layer)
             case Heat():
                 return [self.heat(layer, box)]
+            case Hatching():
+                return [self.hatching(layer)]
+            case Stipple():
+                return []
             case Dots():
                 return [self.dots(layer, box)]
             case Arrows():

@@ -69,3 +69,6 @@ class PrintOptions:
     def ems(self) -> float:
         """The width in sizes of the font, which decides how much fits side by side."""
         return self.inches * POINTS_PER_INCH / self.font_size
+
+
+USUAL_OPTIONS = PrintOptions()

@@ -36,6 +36,7 @@ TRANSVERSE = "#8e5bd0"
 PARALLEL = "#6b7a88"
 # For marks on a map, whose colours are the same in both themes.
 BLACK = "#111111"
+HATCHING = "#6e6e6e"
 # More groups than this share colours.
 GROUP_COLOURS = len(_GROUPS)
 # Values that differ by less than this share of their size are drawn as one value.

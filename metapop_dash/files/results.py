@@ -25,6 +25,7 @@ from ..analysis.questions.network import NetworkReport
 from ..analysis.questions.ranking import Ranking
 from ..analysis.questions.reserve import Reserve
 from ..errors import FormatLimitError, InputError, suggest
+from ..figures.print_options import USUAL_FONT_SIZE, USUAL_OPTIONS, USUAL_WIDTH, PrintOptions
 from ..language import tr
 from ..scenarios.text import as_toml
 from ..storage import read_file, written_whole
@@ -215,7 +216,7 @@ def _analysis_name(result: Saveable) -> str:
     return "network" if isinstance(result, NetworkReport) else analysis_of(result)
 
 
-def file_bytes(result: Saveable, form: str) -> bytes:
+def file_bytes(result: Saveable, form: str, options: PrintOptions = USUAL_OPTIONS) -> bytes:
     """A result's file in one of `formats_for` it."""
     if form == SCENARIO_FORMAT:
         fit = restored(result) if isinstance(result, xr.Dataset) else result
@@ -228,7 +229,7 @@ def file_bytes(result: Saveable, form: str) -> bytes:
         from ..figures.standard import chart_of
 
         drawn = restored(result) if isinstance(result, xr.Dataset) else result
-        return rendered(chart_of(drawn), form, provenance(about(result)))
+        return rendered(chart_of(drawn), form, provenance(about(result)), options)
     if form in ("csv", GEOJSON_FORMAT) and _analysis_name(result) in OF_PATCHES:
         patches = restored(result) if isinstance(result, xr.Dataset) else result
         assert isinstance(patches, Ranking | Reserve)
@@ -291,7 +292,14 @@ def write(path: Path, content: bytes) -> None:
         ) from None
 
 
-def save(result: Saveable, path: str | PathLike[str]) -> None:
+def save(
+    result: Saveable,
+    path: str | PathLike[str],
+    *,
+    width: str | float = USUAL_WIDTH,
+    font_size: float = USUAL_FONT_SIZE,
+    title: bool = True,
+) -> None:
     """Write a result as data or as its standard figure. It is written whole or not at all.
 
     Args:
@@ -299,6 +307,9 @@ def save(result: Saveable, path: str | PathLike[str]) -> None:
         path: Its extension picks the format: .npz, .nc, .csv, .json, .png, .svg or .pdf. For a
             fit, .toml writes the fitted scenario. For a ranking or a reserve, .csv is a bare table
             of patches for a GIS, and .geojson has their points.
+        width: Of a figure: "one-column" (85 mm), "two-columns" (175 mm), or millimetres.
+        font_size: Of all a figure's text, in points.
+        title: False leaves out the title above the figure.
 
     Returns:
         Nothing. Any file but a bare table holds the scenario, versions and processors behind it.
@@ -309,7 +320,7 @@ def save(result: Saveable, path: str | PathLike[str]) -> None:
         '{"status": "ok",'
     """
     form = format_of(Path(path), formats_for(_analysis_name(result)))
-    write(Path(path), file_bytes(result, form))
+    write(Path(path), file_bytes(result, form, PrintOptions.checked(width, font_size, title)))
 
 
 def load_result(path: str | PathLike[str]) -> xr.Dataset:

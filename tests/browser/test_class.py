@@ -63,8 +63,13 @@ def test_files_open_and_save(page, tmp_path):
         page.until((tmp_path / name).exists)
         assert mp.load(tmp_path / name) == mp.load(file)
     page.press("Download")
-    page.press("Figure, PDF")
+    page.press("Figure…")
+    page.until(lambda: "175 ×" in page.text("#figure-preview"))
+    page.find("#figure-width input[value=one-column] + label").click()
+    page.until(lambda: "85 ×" in page.text("#figure-preview"))
+    page.press("Download the figure")
     assert page.until((tmp_path / "duas-ilhas-dynamics.pdf").exists)
+    assert b"/MediaBox [ 0 0 240.94" in (tmp_path / "duas-ilhas-dynamics.pdf").read_bytes()
 
 
 def test_a_prefix_and_a_password(browse, new_cache):

@@ -81,11 +81,12 @@ class Tab:
             assert not self.turn()["problem"]
         return problem and problem["message"]
 
-    def download(self, form):
+    def download(self, form, /, **figure):
         body = callback_body(
             ["download.data", "download-problem.data"],
             "download-request",
-            {"form": form, "state": self.state, "stock": self.stock, "tab": self.name},
+            {"form": form, "state": self.state, "stock": self.stock, "tab": self.name}
+            | ({"figure": figure} if figure else {}),
             self.language,
         )
         response = self.post(body)["response"]

@@ -27,6 +27,7 @@ from ..state.stock import Stock
 from ..views import with_usable_view
 from . import file_dialog, report_route, share_dialog, study_route, thumbnails, turn_route
 from .downloads import download
+from .figure_preview import figure_preview, problem
 from .file_answers import Answers, Preview
 from .file_preview import preview
 from .replies import Replies
@@ -40,6 +41,7 @@ def register(app: Dash, backend: Backend, replies: Replies) -> None:
     """Adds every callback and route of the page."""
     _register_turn(app, backend.settings, replies)
     _register_download(app, backend)
+    _register_figure_preview(app, backend)
     _register_file_dialog(app, backend.settings)
     _register_browser_functions(app)
     turn_route.serve(app.server, backend.settings, replies)
@@ -84,7 +86,13 @@ def _register_download(app: Dash, backend: Backend) -> None:
                 page_state = with_usable_view(open_study.received(message.state))
                 user = user_of_request(message.tab)
                 name, content = download(
-                    page_state, sent.get("form"), backend, message.tab, user, Stock(message.stock)
+                    page_state,
+                    sent.get("form"),
+                    backend,
+                    message.tab,
+                    user,
+                    Stock(message.stock),
+                    sent.get("figure"),
                 )
             except InputError as error:
                 log_refusal("A download", error)
@@ -93,6 +101,26 @@ def _register_download(app: Dash, backend: Backend) -> None:
                 return no_update, {"message": apology(log_fault("A download", error))}
         file = {"content": base64.b64encode(content).decode(), "filename": name, "base64": True}
         return file, no_update
+
+
+def _register_figure_preview(app: Dash, backend: Backend) -> None:
+    @app.callback(
+        Output("figure-preview", "children"),
+        Input("figure-request", "data"),
+        _PAGE_SETTINGS,
+        prevent_initial_call=True,
+    )
+    def draw(sent: Mapping[str, object], page_settings: object) -> list[Component]:
+        message = checked(sent)
+        with _serving(page_settings, backend.settings):
+            try:
+                page_state = with_usable_view(open_study.received(message.state))
+                user = user_of_request(message.tab)
+                return figure_preview(page_state, sent.get("figure"), backend, message.tab, user)
+            except InputError as error:
+                return problem(error.reason)
+            except Exception as error:
+                return problem(apology(log_fault("A figure's preview", error)))
 
 
 class _FileDialogOutputs(NamedTuple):
@@ -213,5 +241,6 @@ def _register_browser_functions(app: Dash) -> None:
         Input("figure-form", "value"),
         at_start=True,
     )
+    run("figurePreviewed", Input("figure-preview", "children"))
     run("downloaded", Input("download", "data"))
     run("showProblem", Input("download-problem", "data"))

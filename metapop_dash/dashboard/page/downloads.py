@@ -2,28 +2,25 @@
 
 import csv
 import io
-import json
 import re
 import unicodedata
 import zipfile
-from dataclasses import replace
 
 import xarray as xr
 
-from ...analysis.machinery.results import RESULT_FORMAT, Report, computed_with_of, strict_json
+from ...analysis.machinery.results import RESULT_FORMAT, Report
 from ...analysis.questions.fit import Fit
 from ...catalog.verify import Verification
-from ...computed_with import ComputedWith, this_process
 from ...errors import InputError
+from ...figures.print_options import PrintOptions
 from ...files.results import FIGURE_FORMATS, as_text, file_bytes
-from ...files.script import script
 from ...language import tr
-from ...model.validation import choice
-from ...scenarios.scenario import Scenario
+from ...model.validation import choice, table
 from ...scenarios.text import as_toml
 from ...studies.study_file import SUFFIX, study_bytes
 from ...version import __version__
-from ..computing.backend import Backend
+from ..computing.backend import Backend, Wanted
+from ..report.view_file import figure_bytes
 from ..state import open_study
 from ..state.state import State
 from ..state.stock import Stock
@@ -31,10 +28,15 @@ from ..views import planned
 from ..views.base import ViewPlan
 from ..views.listing import Listing
 from ..views.results import Results, result_in
+from .view_script import view_script
 
 _OF_THE_VIEW = ("csv", "npz", *FIGURE_FORMATS, "py", "list", "fitted", "sites", "geojson")
 FORMS = (*_OF_THE_VIEW, "toml", "study")
 _LONGEST_STEM = 60
+
+
+class UnfinishedError(InputError):
+    """The view is still being computed."""
 
 
 def file_stem(state: State) -> str:
@@ -85,16 +87,6 @@ def _data_file(results: Results, form: str) -> tuple[str, bytes]:
     return f"{form}.zip", packed.getvalue()
 
 
-def _computed_with(results: Results) -> ComputedWith:
-    """One record for a figure of several results, some of which may come from a cluster."""
-    processors = list(this_process().processors)
-    for result in results.values():
-        record = computed_with_of(result) if isinstance(result, Report | xr.Dataset) else None
-        if record:
-            processors += [kind for kind in record.processors if kind not in processors]
-    return replace(this_process(), processors=tuple(processors))
-
-
 def _list_bytes(listing: Listing | None) -> bytes:
     """The ranked patches as CSV, without those that were removed."""
     if listing is None:
@@ -125,31 +117,33 @@ def _fitted_bytes(results: Results) -> bytes:
     return as_toml(result.fitted).encode()
 
 
-def _figure_bytes(state: State, plan: ViewPlan, results: Results, form: str) -> bytes:
-    """The figure for print, which records the scenario and what computed it."""
-    # Matplotlib is slow to load, and the page itself never needs it.
-    from ...figures.for_print import rendered
+def print_options(sent: object) -> PrintOptions:
+    """What the figure's dialog chose. A program that sends nothing gets the usual figure."""
+    chosen = table(sent or {})
+    names = ("width", "font_size", "title")
+    return PrintOptions.checked(**{name: chosen[name] for name in names if name in chosen})
 
-    chart = plan.draw(results).chart
-    if chart is None:
-        raise InputError(tr("This view has nothing to save in that form."))
-    chart.title = chart.title or state.scenario.title or ""
-    scenario: Scenario | None = state.scenario
-    if state.view == "gallery" and plan.wanted:
-        first_stages = next(iter(plan.wanted.values()))
-        scenario = first_stages[-1].scenario
-    provenance = {
-        "metapop-dash": __version__,
-        "computed_with": strict_json(_computed_with(results)),
-        "scenario": scenario and scenario.to_dict(),
-    }
-    return rendered(chart, form, json.dumps(provenance))
+
+def finished(wanted: Wanted, backend: Backend, tab: str, user: str) -> Results:
+    """The finest results. A coarse preview is never saved."""
+    gathered = backend.gather(f"{tab}/download", user, wanted, fresh=True)
+    if gathered.status.waiting:
+        raise UnfinishedError(
+            tr("The view is not fully computed. Let it finish, or resume it, and download again.")
+        )
+    return gathered.results
 
 
 def download(
-    state: State, form: object, backend: Backend, tab: str, user: str, stock: Stock | None = None
+    state: State,
+    form: object,
+    backend: Backend,
+    tab: str,
+    user: str,
+    stock: Stock | None = None,
+    figure: object = None,
 ) -> tuple[str, bytes]:
-    """A file's name and contents. A coarse preview is never saved."""
+    """A file's name and contents. `figure` is what the figure's dialog chose."""
     form = choice(form, FORMS)
     if form == "study":
         study = open_study.document(state, stock or Stock())
@@ -161,22 +155,19 @@ def download(
     # The ranked list owes nothing to the doubt, and need not wait for it.
     wanted = plan.wanted if form == "list" else plan.wanted | plan.doubt
     if form == "py":
-        finest = {slot: stages[-1] for slot, stages in wanted.items()}
-        return f"{stem}.py", script(finest | plan.saved).encode()
-    gathered = backend.gather(f"{tab}/download", user, wanted, fresh=True)
-    if gathered.status.waiting:
-        raise InputError(
-            tr("The view is not fully computed. Let it finish, or resume it, and download again.")
-        )
+        figure_form = choice(table(figure or {}).get("form", "pdf"), FIGURE_FORMATS)
+        text = view_script(state, f"{stem}.{figure_form}", print_options(figure))
+        return f"{stem}.py", text.encode()
+    results = finished(wanted, backend, tab, user)
     if form == "fitted":
-        return f"{file_stem(state)}-fitted.toml", _fitted_bytes(gathered.results)
+        return f"{file_stem(state)}-fitted.toml", _fitted_bytes(results)
     if form in ("sites", "geojson"):
-        name, content = _site_file(plan, gathered.results, form)
+        name, content = _site_file(plan, results, form)
         return f"{file_stem(state)}-{name}", content
     if form == "list":
-        return f"{stem}.csv", _list_bytes(plan.draw(gathered.results).listing)
+        return f"{stem}.csv", _list_bytes(plan.draw(results).listing)
     if form in FIGURE_FORMATS:
-        return f"{stem}.{form}", _figure_bytes(state, plan, gathered.results, form)
+        return f"{stem}.{form}", figure_bytes(state, plan, results, form, print_options(figure))
     further_results = {slot: request.run() for slot, request in plan.saved.items()}
-    extension, content = _data_file(gathered.results | further_results, form)
+    extension, content = _data_file(results | further_results, form)
     return f"{stem}.{extension}", content

@@ -1,7 +1,7 @@
 """The dialog in which a figure is sized for a paper. `assets/46-figure-dialog.js` opens it.
 
-The store "figure-view" takes a `Message` each time that it opens, and "figure-choices" takes the
-choices once the typing has paused.
+The store "figure-view" takes a `Message` each time that it opens. "figure-request" takes one with
+the choices, whenever the preview is to be drawn again.
 """
 
 import dash_mantine_components as dmc
@@ -70,6 +70,6 @@ def dialog() -> Component:
     """The closed dialog, with its stores."""
     preview = html.Div(id="figure-preview", role="status")
     body = html.Div([_choices(), preview, html.Div(id="figure-words")], id="figure-body")
-    stores = [dcc.Store(id=name) for name in ("figure-view", "figure-choices")]
+    stores = [dcc.Store(id=name) for name in ("figure-view", "figure-request")]
     frame = dialog_frame("figure-dialog", tr("Figure for a paper"), body, size="62rem")
     return html.Div([frame, *stores])

@@ -31,7 +31,8 @@ def _study(source: str | PathLike[str]) -> Study:
     return study_of([State.opening(loaded, opening(str(source)) if is_preset else {})])
 
 
-def _result(request: Request, workers: int | None) -> object:
+def result_or_refusal(request: Request, workers: int | None) -> object:
+    """A view shows an `InputError` in place of its result."""
     try:
         return request.run(workers=workers)
     except InputError as error:
@@ -47,7 +48,7 @@ def _compute(answer: Answer, known: dict[str, object], workers: int | None) -> N
             part = first_slots.index(slot) if slot in first_slots else len(first_slots)
             if request.key not in known:
                 with as_part(part, len(first_slots) + 1):
-                    known[request.key] = _result(request, workers)
+                    known[request.key] = result_or_refusal(request, workers)
             answer.results[slot] = known[request.key]
 
 

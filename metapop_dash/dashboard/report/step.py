@@ -49,9 +49,9 @@ def _picture_address(chart: Chart) -> str:
     # Matplotlib is slow to load, and the page itself never needs it.
     from ...figures.for_print import rendered
 
-    pictures = {"svg+xml": _NOT_IN_XML.sub(b" ", rendered(chart, "svg", ""))}
+    pictures = {"svg+xml": _NOT_IN_XML.sub(b" ", rendered(chart, "svg", "", with_cursor=True))}
     if len(pictures["svg+xml"]) > _LARGE_SVG_BYTES:
-        pictures["png"] = _in_few_colours(rendered(chart, "png", ""))
+        pictures["png"] = _in_few_colours(rendered(chart, "png", "", with_cursor=True))
     form = min(pictures, key=lambda form: len(pictures[form]))
     return f"data:image/{form};base64,{base64.b64encode(pictures[form]).decode()}"
 

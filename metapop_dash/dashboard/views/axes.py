@@ -199,5 +199,5 @@ class Page(OptionReader):
         if x is not None and y is not None:
             panel.layers.append(Marker(x, y))
         elif x is not None and panel.y.path is None:
-            panel.layers.append(ReferenceLine(x=x, colour="ink", dashed=False))
+            panel.layers.append(ReferenceLine(x=x, colour="ink", dashed=False, cursor=True))
         return panel

@@ -39,7 +39,13 @@ def _by_period(result: xr.Dataset) -> tuple[np.ndarray, Scale]:
     return np.where(known, kind, np.nan), style.categories(names, colours, tr("Period"))
 
 
-TRANSVERSE = Quantity("transverse", mark("L⊥, transverse Lyapunov number"), "L⊥", level=1)
+TRANSVERSE = Quantity(
+    "transverse",
+    mark("L⊥, transverse Lyapunov number"),
+    "L⊥",
+    level=1,
+    above=_VERDICTS["unstable"],
+)
 PARALLEL = Quantity(
     "parallel", mark("L∥, parallel Lyapunov number"), "L∥", level=1, colour=style.PARALLEL
 )

@@ -152,7 +152,8 @@ def test_an_import_asks_for_the_direction_and_offers_to_normalise():
         "fragility",
     ],
 )
-def test_a_downloaded_script_makes_the_numbers_shown(view, tab, tmp_path):
+def test_a_downloaded_script_makes_the_numbers_shown(view, tab, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     tab.edit("preset", "extinction")
     tab.state["options"] = SMALL
     tab.edit("view", view)
@@ -167,10 +168,13 @@ def test_a_downloaded_script_makes_the_numbers_shown(view, tab, tmp_path):
     for slot, saved in shown.items():
         mp.save(made[slot], tmp_path / "made.npz")
         xr.testing.assert_identical(from_npz(saved), mp.load_result(tmp_path / "made.npz"))
-    assert tab.download("csv")[0] and tab.download("png")[1].startswith(b"\x89PNG")
+    assert (
+        tab.download("csv")[0] and (tmp_path / tab.download("py")[0]).with_suffix(".pdf").exists()
+    )
 
 
-def test_users_text_stays_text(tab, tmp_path):
+def test_users_text_stays_text(tab, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     nasty = '<a href=\'x\'>%{y}</a>"""\nraise SystemExit #/../'
     system = data("global", group()) | {
         "title": nasty,

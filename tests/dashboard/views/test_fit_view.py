@@ -1,5 +1,6 @@
 """The view "Fit to my counts", through the page's turns. The counts are made up."""
 
+import contextlib
 import json
 from dataclasses import replace
 
@@ -68,7 +69,7 @@ def result():
     )
 
 
-def test_counts_alone_lead_to_a_fit_and_its_use(tab):
+def test_counts_alone_lead_to_a_fit_and_its_use(tab, tmp_path):
     assert not wanted(tab)
     assert list(buttons(remarks(tab))) == ["fit_own_sites"]
     assert tab.edit("fit_own_sites") is None
@@ -90,7 +91,10 @@ def test_counts_alone_lead_to_a_fit_and_its_use(tab):
     assert buttons(remarks(tab))["view"] == "extinction"
 
     script = {}
-    exec(tab.download("py")[1].decode(), script)
+    with contextlib.chdir(tmp_path):
+        exec(tab.download("py")[1].decode(), script)
+    (drawn,) = tmp_path.glob("*-fit.pdf")
+    assert drawn.read_bytes().startswith(b"%PDF")
     assert script["results"]["fit"].fitted == offered
     for form in ("csv", "npz", "svg"):
         name, content = tab.download(form)
