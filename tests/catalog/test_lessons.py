@@ -60,6 +60,8 @@ def test_a_step_shows_what_it_says(lesson, number, seed):
     words = f"{shown.caption} {shown.question.explanation}"
     assert [quote for quote in quotes if quote not in words] == []
     check(screen)
+    # A student can do nothing about a warning, whose control the step does not show.
+    assert [notice for notice in screen.notices if not notice.startswith("Only cycles up to")] == []
 
 
 def values(screen, *paths):
@@ -217,13 +219,14 @@ def spreading_needs_a_steeper_law(screen):
     assert region_at_marker(steeper, "Turing region") == "Turing"
 
 
-@step("two-scales", 1, "Swing irregularly", "c = 3", "uneven intervals", "phase portrait")
+@step("two-scales", 1, "Swing irregularly", "c = 3", "every 20 generations or so", "phase portrait")
 def outbreaks(screen):
     assert values(screen, "local.c") == [3] and "chaotic" in screen.headline
     _, hosts = curve(screen, "Time series")
     is_crashed = hosts < 0.05 * hosts.max()
     crashes = np.flatnonzero(is_crashed[1:] & ~is_crashed[:-1])
-    assert len(set(np.diff(crashes))) > 1
+    assert np.median(np.diff(crashes)) == pytest.approx(20, abs=6)
+    assert len(set(hosts[crashes - 1].round())) > len(crashes) / 2
     (portrait,) = screen.layers("Phase portrait", Dots)
     assert portrait.x[portrait.y.argmax()] < hosts.max() / 4
     assert portrait.y.min() < 1 and portrait.y.max() > 1000

@@ -9,6 +9,7 @@ from metapop_dash.dashboard.controls.items import fields_in
 from metapop_dash.dashboard.hosting.settings import Settings
 from metapop_dash.dashboard.page import edits, study_card
 from metapop_dash.dashboard.views import planned
+from metapop_dash.dashboard.views.notices import page_notices
 from metapop_dash.dashboard.views.verdict import verdict_requests
 from metapop_dash.dashboard.views.whole_banner import whole_banner
 from metapop_dash.figures.chart import Heat
@@ -20,12 +21,12 @@ class FinestResults(Mapping):
 
     def __init__(self, wanted):
         self._wanted = wanted
-        self._computed = {}
+        self.computed = {}
 
     def __getitem__(self, slot):
-        if slot not in self._computed:
-            self._computed[slot] = self._wanted[slot][-1].run()
-        return self._computed[slot]
+        if slot not in self.computed:
+            self.computed[slot] = self._wanted[slot][-1].run()
+        return self.computed[slot]
 
     def __contains__(self, slot):
         return slot in self._wanted
@@ -69,6 +70,11 @@ class Screen:
     @property
     def detail(self):
         return self.banner.detail
+
+    @property
+    def notices(self):
+        """Of the results that have been read so far."""
+        return page_notices(self.state.scenario, self.results.computed)
 
     def number_after(self, words):
         """As the banner writes it."""

@@ -61,7 +61,7 @@ def _listing(result: Reserve, budget: float, is_final: bool) -> Listing:
     chosen = np.isin(result.labels, figures.point_for(result, budget).sites)
     order = np.lexsort((-np.array(result.frequency), ~chosen)).tolist()
     columns = []
-    if budget == result.budget:
+    if is_final:
         shares = list(map(percent, result.frequency))
         columns.append(Column(tr("in the best sets"), result.frequency, shares))
     if len(set(result.costs)) > 1:
