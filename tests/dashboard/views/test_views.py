@@ -58,7 +58,7 @@ def test_every_view_is_under_one_question():
         ),
         ([("preset", "more-than-capacity")], "plain", "The sites settle at different densities"),
         (
-            [("lesson", "clusters"), ("step", "1"), ("answer", "0")],
+            [("preset", "figure-4.19")],
             "plain",
             "Three clusters form by themselves",
         ),
