@@ -97,6 +97,18 @@ def as_dataset(result: Saveable) -> xr.Dataset:
     return _with_origin_of(result, data)
 
 
+def axis_paths(data: xr.Dataset) -> dict[str, str]:
+    """The parameter that "y" and "x" each stand for, in a result over parameters."""
+    paths = {}
+    for axis in ("y", "x"):
+        # A continuation keeps its paths as fields.
+        field = data.get(f"{axis}_path")
+        path = data.attrs.get(axis) if field is None else field.values.item()
+        if isinstance(path, str):
+            paths[axis] = path
+    return paths
+
+
 def _value(stored: Any, hint: Any) -> Any:
     """A stored value as the type that its field's hint names."""
     is_union = isinstance(hint, UnionType) or get_origin(hint) is Union

@@ -30,7 +30,7 @@ from ..language import tr
 from ..scenarios.text import as_toml
 from ..storage import read_file, written_whole
 from .patch_tables import GEOJSON_FORMAT, OF_PATCHES, Columns, geojson_bytes, patch_columns
-from .records import Saveable, about, as_dataset, restored
+from .records import Saveable, about, as_dataset, axis_paths, restored
 
 DATA_FORMATS = ("npz", "csv", "nc", "json")
 FIGURE_FORMATS = ("png", "svg", "pdf")
@@ -117,7 +117,7 @@ def _holds_text(variable: xr.Variable) -> bool:
 
 def _needs_quotes(data: xr.Dataset) -> bool:
     """Outside quotes, a reader takes a # for the start of a comment, and a return for a new row."""
-    if any(re.search("[#\r]", str(name)) for name in data.variables):
+    if any(re.search("[#\r]", str(name)) for name in (*data.variables, *axis_paths(data).values())):
         return True
     for variable in filter(_holds_text, data.variables.values()):
         texts = set(variable.values.ravel().tolist())
@@ -148,6 +148,10 @@ def _csv_bytes(data: xr.Dataset, along: str | None = None) -> bytes:
             harmless = np.vectorize(as_text, otypes=[object])(variable.values)
             variable = xr.Variable(variable.dims, harmless)
         columns[as_text(str(name))] = variable.set_dims(dict(main.sizes)).values.ravel()
+    # Last, since programs read the other columns by their place.
+    for axis, path in axis_paths(data).items():
+        if axis in columns:
+            columns[as_text(f"{path} ({axis})" if path in columns else path)] = columns[axis]
     table = pd.DataFrame(columns)
     if data.attrs["analysis"] == "network":
         table = table.rename(columns={"matrix": "share"})[["from", "to", "share"]]
