@@ -275,6 +275,7 @@ def _network_preview(content: bytes, answers: Answers) -> Preview:
         guessed_rates.append("migration.mu")
     data = _ricker_scenario(network, growth or 0, migration or 0)
     column = costs = None
+    kept: dict[str, object] = {}
     if kind == "patches":
         labels = labels_of(Scenario.from_dict(data, None))
         column = _chosen_column(content, answers, "capacity", _capacity_column)
@@ -289,12 +290,17 @@ def _network_preview(content: bytes, answers: Answers) -> Preview:
             column=column,
             total=decimal(sum(capacities), ".6g"),
         )
+        if answers.checked("keep"):
+            kept = {"capacities": capacities, "individuals": answers.checked("individuals")}
+            summary += " " + tr(
+                "They replace the page's own, seasonal ones too. In its equations and starts, a density of 1 then means a patch's capacity."
+            )
         items.insert(0, Text(summary, "remark"))
     guessed_distance = "distance" in network and answers.number("reach") is None
     guesses = {"defaults": ["network.distance"] if guessed_distance else []}
     if answers.checked("keep"):
         priced = {"costs": costs} if costs else {}
-        return Preview(kind, items, ("network", network | guesses | priced))
+        return Preview(kind, items, ("network", network | guesses | priced | kept))
     if growth is None or migration is None:
         question = tr(
             "Give the growth rate and the share that migrates, or tick that you do not know them. The file does not say them."

@@ -4,6 +4,7 @@ from typing import Any
 
 from ...model.networks import KINDS, parse_network
 from ...model.parameters.costs import COST_PATH
+from ...model.parameters.paths import listed_targets
 from ...model.validation import as_input_errors
 from ...scenarios.scenario import Scenario
 from ...scenarios.site_files import labels_of, read_column
@@ -21,15 +22,32 @@ def _from_the_dialog(edit: Edit) -> tuple[dict[str, Any], list[str]]:
     return table, list(table.pop("defaults", []))
 
 
+def _with_capacities(scenario: Scenario, capacities: list[float]) -> Scenario:
+    """In place of any by site, by group or by season, and of their factors."""
+    data = scenario.to_dict()
+    for section, keys in (("sites", scenario.by_site), ("seasons", scenario.seasons)):
+        for key in keys:
+            if listed_targets(scenario, key)[0].address.group_field == "capacity":
+                del data[section][key]
+                data.get("scale", {}).pop(key, None)
+    data.setdefault("sites", {})["capacity"] = capacities
+    return Scenario.from_dict(data, folder=None)
+
+
 def network(edit: Edit) -> State:
     """The user's network under the page's equations."""
     network, defaults = _from_the_dialog(edit)
     costs = network.pop("costs", None)
+    capacities = network.pop("capacities", None)
+    individuals = network.pop("individuals", False)
     with as_input_errors():
         sites = parse_network(network, KINDS).sites
     # What belonged to the old network's sites must not pass to the new one's.
     bare = removals.intact(with_lists(edit.scenario, "sites", ""))
     scenario = reshape.with_network(bare, network, sites).with_values({COST_PATH: costs})
+    if capacities is not None:
+        scenario = _with_capacities(scenario, capacities)
+        scenario = scenario.with_values({"noise.demographic": individuals})
     own = edit.state.as_own()
     # Nor was anything fitted to these sites.
     guesses: dict[str, origins.Origin] = {
@@ -77,5 +95,8 @@ def sizes(edit: Edit) -> State:
         for path, column in columns.items()
         if column is not None
     }
-    scenario = edit.scenario.with_values(lists)
+    scenario = edit.scenario
+    if "sites.capacity" in lists:
+        scenario = _with_capacities(scenario, lists.pop("sites.capacity"))
+    scenario = scenario.with_values(lists)
     return edit.state.but(scenario=scenario, view="patches")
