@@ -193,7 +193,7 @@ class _Figure(Canvas):
             y=(box.bottom + box.top) / 2,
             xanchor="center",
             yanchor="middle",
-            font={"color": self.theme["muted"]},
+            font={"color": self.theme["ink"]},
         )
 
     def add_layers(self, panel: Panel, box: Box, suffix: str) -> None:

@@ -111,9 +111,9 @@ def _declare_group_axes(page: Page) -> None:
     starts = [
         path for path, target in page.numbers.items() if _is_start(target) and path == target.path
     ]
-    page.axis("x", starts, _is_start)
+    page.axis("x", starts, keep=_is_start)
     if len(starts) > 1:
-        page.axis("y", starts, _is_start)
+        page.axis("y", starts, keep=_is_start)
 
 
 def _off_zero(axis: Range, count: int) -> Range:

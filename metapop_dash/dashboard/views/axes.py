@@ -16,6 +16,7 @@ from ...scenarios.scenario import Scenario
 from ..controls.items import ItemRow, slider_range
 from ..state.free_numbers import entries, is_fixed, is_tied
 from ..state.state import State
+from .axis_sense import IN_STEP, Dependence, makes_sense, nearest_allowed
 from .options import OptionReader
 
 # Further groups would make the menu of an axis too long to use.
@@ -36,10 +37,6 @@ class Range:
     def span(self, scenario: Scenario, count: int) -> Span:
         """The axis as a request takes it, with `count` points."""
         return Span.of(scenario, self.path, self.low, self.high, count)
-
-
-def _is_not_noise(target: Target) -> bool:
-    return target.address.section != "noise"
 
 
 def _axis_targets(scenario: Scenario) -> list[Target]:
@@ -127,26 +124,39 @@ class Page(OptionReader):
         return [*self.migration_paths(), *self.paths("local"), *self.paths("start")]
 
     def axis(
-        self, name: str, defaults: list[str], keep: Callable[[Target], bool] = _is_not_noise
+        self,
+        name: str,
+        defaults: list[str],
+        answer: Dependence = IN_STEP,
+        keep: Callable[[Target], bool] = lambda target: True,
     ) -> Range:
         """Declare the axis "x" or "y", as one row of controls: its number and its two ends.
 
-        Its menu holds the numbers that pass `keep`. It begins at the first of `defaults` that the
-        other axis has not taken.
+        It can run over the numbers that pass `keep`, and begins at the first of `defaults` that the
+        other axis has not taken. Its menu offers those that make sense for the `answer`, and the
+        one that it is on, which an old link may name.
         """
-        choices = {
-            path: path_label(self.scenario, path)
+        possible = {
+            path: target
             for path, target in self.numbers.items()
-            if keep(target)
+            if keep(target) and (answer.noise or target.address.section != "noise")
+        }
+        offered = {
+            path
+            for path, target in possible.items()
+            if makes_sense(self.scenario, path, target, answer)
         }
         taken = [other.path for other in self.ranges.values()]
-        free = (path for path in [*defaults, *choices] if path in choices and path not in taken)
-        self._mend_stored_axis(name, choices)
+        candidates = [*defaults, *sorted(possible, key=lambda path: path not in offered)]
+        default = next((path for path in candidates if path in possible and path not in taken), "")
+        self._mend_stored_axis(name, possible)
+        offered.add(str(self.stored.get(name, default)))
+        choices = {path: path_label(self.scenario, path) for path in possible if path in offered}
 
         first_control = len(self.items)
         label = tr("Across") if name == "x" else tr("Up")
-        path = self.choice(name, label, choices, default=next(free, None))
-        low, high = self._ends(name, label, self.numbers[path])
+        path = self.choice(name, label, choices, default)
+        low, high = self._ends(name, label, path)
         self.items[first_control:] = [ItemRow(self.items[first_control:])]
         self.ranges[name] = Range(path, low, high)
         return self.ranges[name]
@@ -161,11 +171,14 @@ class Page(OptionReader):
         else:
             self._forget(name, f"{name}_low", f"{name}_high")
 
-    def _ends(self, name: str, label: str, target: Target) -> tuple[float, float]:
+    def _ends(self, name: str, label: str, path: str) -> tuple[float, float]:
         """Declare the boxes for an axis's ends. Equal ends give way to the slider's range."""
+        target = self.numbers[path]
         usual_low, usual_high = slider_range(target.parameter, target.value)
         if target.address.group_field == "size":
             usual_low = max(usual_low, _SMALLEST_SIZE_ON_AXIS)
+        usual_low = nearest_allowed(self.scenario, path, target, usual_low)
+        usual_high = nearest_allowed(self.scenario, path, target, usual_high)
 
         def end(key: str, word: str, initial: float) -> float:
             parameter = replace(target.parameter, name=key, initial=initial, meaning="")

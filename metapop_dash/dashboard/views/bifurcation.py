@@ -12,6 +12,7 @@ from ...figures.analyses.lyapunov import number_panels
 from ...figures.chart import Chart
 from ...language import mark, tr
 from .axes import Page
+from .axis_sense import Dependence
 from .base import Drawing, View, ViewPlan, without_result
 from .continuation import ExactOverlay
 from .coverage import covering
@@ -80,11 +81,17 @@ def _requests(page: Page, mode: str, whole_network: bool) -> list[Request]:
     )
 
 
+def _dependence(page: Page) -> Dependence:
+    """From the stored options, since the axis comes before their controls."""
+    is_whole = uses_whole_network(page.scenario, None) or page.stored.get("network") is True
+    return Dependence(whole_network=is_whole, start=page.stored.get("mode") != "many")
+
+
 def bifurcation_view(page: Page) -> ViewPlan:
     """The densities visited in the long run, along one parameter."""
     scenario = page.scenario
     component = page.component()
-    page.axis("x", page.growth_first())
+    page.axis("x", page.growth_first(), _dependence(page))
     mode = _mode(page)
     group = _shown_group(page)
     whole_network = uses_whole_network(scenario, None)

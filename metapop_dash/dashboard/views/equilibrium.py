@@ -12,13 +12,14 @@ from ...figures.chart import Chart, Panel
 from ...language import mark, tr
 from ...scenarios.scenario import Scenario
 from .axes import Page
+from .axis_sense import WITHOUT_START
 from .banners import Banner, banner_from
 from .base import Drawing, View, ViewPlan, without_result
 from .continuation import ExactOverlay
 from .coverage import covering
 from .pins import FINEST_OUTLINE, Pins
 from .previews import sharpening
-from .results import Results, panel_for, refusal_remarks, result_in
+from .results import Results, map_placeholder, refusal_remarks, result_in
 
 
 def _banner(result: Equilibrium) -> Banner:
@@ -59,9 +60,9 @@ def _chart(region: Panel, result: Equilibrium) -> Chart:
 
 def _in_step_plan(page: Page) -> ViewPlan:
     scenario = page.scenario
-    page.axis("x", page.growth_first())
+    page.axis("x", page.growth_first(), WITHOUT_START)
     steepness_paths = [path for path in page.numbers if path.endswith("migration.b")]
-    page.axis("y", steepness_paths + page.usual_paths())
+    page.axis("y", steepness_paths + page.usual_paths(), WITHOUT_START)
     count = page.resolution()
     wanted = {
         "equilibrium": [Request(equilibrium, scenario)],
@@ -87,7 +88,11 @@ def _in_step_plan(page: Page) -> ViewPlan:
             exact.add_to(panel, results, curve_layers)
             return page.marked(panel)
 
-        panel = panel_for(results, "region", xr.Dataset, tr("Turing region"), region_panel)
+        region = result_in(results, "region", xr.Dataset)
+        if region is None:
+            panel = map_placeholder(results, "region", tr("Turing region"))
+        else:
+            panel = region_panel(region)
         remarks = [*pins.remarks, *exact.remarks, *refusal_remarks(results, "chaos")]
         return Drawing(_chart(panel, result), remarks)
 

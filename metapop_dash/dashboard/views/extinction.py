@@ -22,6 +22,7 @@ from ..controls.items import Button, ItemRow
 from ..state.doubts import sure
 from . import caveats, over_doubts
 from .axes import Page
+from .axis_sense import OF_RISK
 from .banners import Banner, Tone
 from .base import Drawing, View, ViewPlan
 from .coverage import has_transverse
@@ -128,7 +129,7 @@ def extinction_view(page: Page) -> ViewPlan:
     # A change of a range then leaves the plain results in the cache.
     scenario = sure(page.scenario)
     defaults = page.all_groups(page.migration_paths()) + page.usual_paths()
-    page.axis("x", defaults, keep=lambda target: True)
+    page.axis("x", defaults, OF_RISK)
     options = _RiskOptions(
         horizon=page.whole_number(HORIZON, tr("Horizon")),
         runs=page.whole_number(RUNS, tr("Runs")),

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import TypeVar
 
-from ...errors import InputError
+from ...errors import InputError, LimitError
 from ...figures.chart import Panel
 from ...language import tr
 from ..controls.items import Item, Text
@@ -43,6 +43,23 @@ def refusal_remarks(results: Results, *slots: str) -> list[Item]:
 def placeholder(results: Results, slot: str, title: str = "") -> Panel:
     """An empty panel that says why the slot holds no result."""
     return Panel(title, note=str(refusal_in(results, slot) or tr("Computing…")))
+
+
+def map_placeholder(results: Results, slot: str, title: str = "") -> Panel:
+    """As `placeholder`, with the controls that would lift a map's refusal."""
+    panel = placeholder(results, slot, title)
+    refusal = refusal_in(results, slot)
+    if isinstance(refusal, LimitError):
+        remedy = tr("Choose fewer “{points}”, fewer sites or a shorter run.", points=tr("Points"))
+        panel.note += f" {remedy}"
+    elif refusal:
+        remedy = tr(
+            "Try other parameters or other ends under “{across}” and “{up}”.",
+            across=tr("Across"),
+            up=tr("Up"),
+        )
+        panel.note += f" {remedy}"
+    return panel
 
 
 def panel_for(

@@ -16,13 +16,14 @@ from ...scenarios.scenario import Scenario
 from ..computing.backend import CrowdPreview
 from ..state.asked_fit import Option
 from .axes import Page
+from .axis_sense import IN_STEP, WHEN_RARE, WITHOUT_START, Dependence
 from .base import Drawing, View, ViewPlan, without_result
 from .continuation import ExactOverlay
 from .coverage import covering, has_transverse, synchronizes
 from .instructions import page_remarks
 from .pins import FINEST_OUTLINE, Pins
 from .previews import sharpening
-from .results import Results, refusal_remarks, result_in
+from .results import Results, map_placeholder, refusal_remarks, result_in
 
 # A point of the whole network costs more than one of L⊥ or L∥, so its curves have fewer.
 _LYAPUNOV_POINTS = 400
@@ -63,6 +64,14 @@ def _sweep_options(quantity: Quantity) -> dict[str, Option]:
     return {"analysis": "persistence"} if quantity is GROWTH else {}
 
 
+def _dependence(quantity: Quantity) -> Dependence:
+    if quantity.name in summary.QUANTITIES:
+        return Dependence(whole_network=True, noise=True, units=quantity.name == "total")
+    if quantity is GROWTH:
+        return WHEN_RARE
+    return WITHOUT_START if quantity in _ATTRACTOR_QUANTITIES else IN_STEP
+
+
 def _whole_network_map(page: Page, quantity: Quantity) -> ViewPlan:
     scenario = page.scenario
     count = page.resolution(default=32)
@@ -71,7 +80,7 @@ def _whole_network_map(page: Page, quantity: Quantity) -> ViewPlan:
     def draw(results: Results) -> Drawing:
         grid = result_in(results, "sweep", xr.Dataset)
         if grid is None:
-            return without_result(results, "sweep")
+            return Drawing(Chart.grid([map_placeholder(results, "sweep")]))
         panel = over_parameters.map_panel(scenario, grid, quantity)
         return Drawing(Chart.grid([page.marked(panel)]))
 
@@ -113,7 +122,7 @@ def _in_step_map(page: Page, quantity: Quantity) -> ViewPlan:
     def draw(results: Results) -> Drawing:
         grid = result_in(results, "sweep", xr.Dataset)
         if grid is None:
-            return without_result(results, "sweep")
+            return Drawing(Chart.grid([map_placeholder(results, "sweep")]))
         panel = over_parameters.map_panel(scenario, grid, quantity)
         band = result_in(results, "robustness", xr.Dataset)
         if band is not None:
@@ -134,8 +143,8 @@ def _in_step_map(page: Page, quantity: Quantity) -> ViewPlan:
 def map_view(page: Page) -> ViewPlan:
     """One quantity over two parameters."""
     quantity = _quantity(page, (*lyapunov.QUANTITIES.values(), *_ATTRACTOR_QUANTITIES))
-    page.axis("x", page.usual_paths())
-    page.axis("y", page.usual_paths())
+    page.axis("x", page.usual_paths(), _dependence(quantity))
+    page.axis("y", page.usual_paths(), _dependence(quantity))
     if _sweep_options(quantity).get("analysis") in ("summary", "persistence"):
         return _whole_network_map(page, quantity)
     return _in_step_map(page, quantity)
@@ -165,7 +174,7 @@ def compare_view(page: Page) -> ViewPlan:
     """One quantity along one parameter, with a curve for the scenario and for each pin."""
     scenario = page.scenario
     quantity = _quantity(page, (lyapunov.TRANSVERSE, lyapunov.PARALLEL))
-    page.axis("x", page.usual_paths())
+    page.axis("x", page.usual_paths(), _dependence(quantity))
     options = _sweep_options(quantity)
     whole_network = bool(options)
     points = _WHOLE_NETWORK_POINTS if whole_network else _LYAPUNOV_POINTS
