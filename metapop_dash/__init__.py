@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     from .dashboard.report.library import report
     from .dashboard.report.view_file import save_view
     from .files.results import load_result, save
+    from .prose.of_result import describe
     from .scenarios.scenario import Scenario
 
 # The module that each public name is imported from.
@@ -48,6 +49,7 @@ _HOMES = {name: f"analysis.questions.{name}" for name in (*_ANALYSES, "network")
     "Scenario": "scenarios.scenario",
     "adopt_clusters": "analysis.questions.connectivity",
     "clusters": "analysis.questions.connectivity",
+    "describe": "prose.of_result",
     "figure": "api",
     "load": "catalog.presets",
     "load_counts": "catalog.presets",
@@ -76,6 +78,7 @@ __all__ = [
     "convergence",
     "correlations",
     "departure",
+    "describe",
     "equilibrium",
     "extinction",
     "figure",

@@ -28,6 +28,7 @@ FLOORS = [
     "analysis.questions",
     "figures",
     "files",
+    "prose",
     "studies",
     "store",
     "catalog",

@@ -27,4 +27,5 @@ def bar_panel(title: str, measure: str, bars: list[Bar], top: float | None = Non
         Axis(range=(-0.5, len(bars) - 0.5), ticks=names),
         Axis(measure, (bottom, top)),
         layers,
+        kind="bars",
     )

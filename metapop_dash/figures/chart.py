@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from string import ascii_lowercase
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -219,7 +220,10 @@ class Axis:
 
 @dataclass
 class Panel:
-    """`note` is shown in the middle, for a panel that has nothing to draw."""
+    """`note` is shown in the middle, for a panel that has nothing to draw.
+
+    `kind` chooses its sentence in a caption, among those of `prose/panels.py`.
+    """
 
     title: str
     x: Axis = Axis()
@@ -227,6 +231,12 @@ class Panel:
     layers: list[Layer] = field(default_factory=list)
     square: bool = False
     note: str = ""
+    kind: str = ""
+
+
+def panel_letter(index: int) -> str:
+    """By which a caption names one of several panels."""
+    return ascii_lowercase[index] if index < len(ascii_lowercase) else str(index + 1)
 
 
 @dataclass

@@ -75,7 +75,13 @@ def site_panel(counts: Counts, site: int, title: str) -> Panel:
         Line(*_with_missed_surveys(counts.times, values), COUNTED, width=1.2, readout=False),
         Dots(counts.times, values, COUNTED, size=dot_size(len(values))),
     ]
-    return Panel(title, time_axis(counts.times, counts.time_labels), count_axis(values), layers)
+    return Panel(
+        title,
+        time_axis(counts.times, counts.time_labels),
+        count_axis(values),
+        layers,
+        kind="counts",
+    )
 
 
 def total_dots(times: Floats, totals: Totals) -> list[Layer]:
@@ -99,6 +105,7 @@ def _total_panel(counts: Counts) -> Panel:
         time_axis(counts.times, counts.time_labels),
         count_axis(totals.values),
         [line, *total_dots(counts.times, totals)],
+        kind="count total",
     )
 
 
@@ -127,7 +134,9 @@ def _heat_panel(counts: Counts, names: list[str]) -> Panel:
     short = readable_names([names[site] for site in sites], _LONGEST_TICK)
     ticks = dict(zip(rows[::stride].tolist(), short[::stride], strict=True))
     down = Axis(range=(len(sites) - 0.5, -0.5), ticks=ticks)
-    return Panel(title, time_axis(counts.times, counts.time_labels), down, [heat])
+    return Panel(
+        title, time_axis(counts.times, counts.time_labels), down, [heat], kind="count rows"
+    )
 
 
 def panel_titles(names: list[str]) -> list[str]:

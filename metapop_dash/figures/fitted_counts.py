@@ -86,7 +86,9 @@ def site_panel(series: FittedSeries, site: int, title: str, legend: bool = False
         layers.append(Dots(series.times, counts, COUNTED, name, size=dot_size(len(counts))))
     else:
         title = tr("{site} (never counted)", site=title)
-    return Panel(title, series.across, _upright(counts, estimate, series.high[site]), layers)
+    return Panel(
+        title, series.across, _upright(counts, estimate, series.high[site]), layers, kind="fitted"
+    )
 
 
 def _total_panel(series: FittedSeries) -> Panel:
@@ -100,7 +102,9 @@ def _total_panel(series: FittedSeries) -> Panel:
     line = Line(series.times, estimate, _FITTED, width=1.5, band=(low, high))
     layers = [line, *total_dots(series.times, totals)]
     title = tr("Total") if series.counted.all() else tr("Total of the counted sites")
-    return Panel(title, series.across, _upright(totals.values, estimate, high), layers)
+    return Panel(
+        title, series.across, _upright(totals.values, estimate, high), layers, kind="fitted total"
+    )
 
 
 def fitted_chart(series: FittedSeries) -> Chart:

@@ -64,7 +64,7 @@ def lattice_panel(title: str, lattice: Lattice, values: Floats, scale: Scale) ->
     heat = Heat(columns, rows, values.reshape(lattice.rows, -1), scale)
     x = Axis(tr("column"), (0.5, lattice.columns + 0.5))
     y = Axis(tr("row"), (lattice.rows + 0.5, 0.5))
-    return Panel(title, x, y, [heat], square=True)
+    return Panel(title, x, y, [heat], square=True, kind="cells")
 
 
 def _circle(count: int) -> Floats:
@@ -262,4 +262,4 @@ def landscape(
     x, y = (
         Axis(range=(along.min() - margin, along.max() + margin), ticks={}) for along in points.T
     )
-    return Panel(title, x, y, layers, square=True)
+    return Panel(title, x, y, layers, square=True, kind="patches")

@@ -121,7 +121,9 @@ def curves(scenario: Scenario, result: xr.Dataset, quantity: Quantity, lines: li
     rules = [] if level is None else [ReferenceLine(y=level)]
     x = parameter_axis(scenario, result)
     y = Axis(tr(quantity.symbol), heights)
-    return explained(Panel(tr(quantity.title), x, y, [*rules, *lines]), scenario, result)
+    return explained(
+        Panel(tr(quantity.title), x, y, [*rules, *lines], kind="curve"), scenario, result
+    )
 
 
 def curve_panel(scenario: Scenario, result: xr.Dataset, quantity: Quantity) -> Panel:
@@ -153,7 +155,7 @@ def over_plane(scenario: Scenario, result: xr.Dataset, title: str, layers: list[
     """A panel whose axes are the two parameters of a sweep."""
     x = parameter_axis(scenario, result, "x")
     y = parameter_axis(scenario, result, "y")
-    return Panel(title, x, y, layers)
+    return Panel(title, x, y, layers, kind="map")
 
 
 def shaded(heat: Heat, where: np.ndarray, name: str, colour: str) -> list[Layer]:

@@ -46,7 +46,7 @@ from .lyapunov import lyapunov_columns
 
 _LYAPUNOV_COLUMNS = ("transverse", "parallel", "transverse_error", "parallel_error")
 # L⊥ and L∥ start on the attractor that was drawn, so a short transient is enough.
-_SHORT_TRANSIENT = 256
+SHORT_TRANSIENT = 256
 # A species that has fallen below this share of its start is put back there, so that it can return.
 _TRACE = 1e-12
 # In the other modes each value waits for the one before, so the values cannot run as a grid.
@@ -82,7 +82,7 @@ class _Recorder:
         status = np.where(ends_finite, orbit.status, "diverged")
         columns = {"density": density, "status": status, "restarted": reached.restarted}
         if self.with_lyapunov:
-            shortened = points.scenario.with_values({"run.transient": _SHORT_TRANSIENT})
+            shortened = points.scenario.with_values({"run.transient": SHORT_TRANSIENT})
             numbers, _ = lyapunov_columns(
                 replace(points, scenario=shortened), batch.starting_at(orbit.state)
             )

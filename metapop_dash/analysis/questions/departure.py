@@ -25,8 +25,8 @@ _LOG_CHANGE = 35
 _FEWEST_STEPS = 30
 _MOST_STEPS = 2000
 # Shares of each density: small enough to stay linear, with room left for the way it will go.
-_GROWING_KICK = 1e-10
-_FADING_KICK = 1e-4
+GROWING_KICK = 1e-10
+FADING_KICK = 1e-4
 
 
 @question(cost_of_two_orbits)
@@ -64,7 +64,7 @@ def departure(
     wiring = wiring_of(scenario)
     reached = reach_attractor(points.engine, points.batch(), scenario.run.transient)
     synchronous = reached.orbit.state[:, wiring.group_of] * wiring.present[:, None]
-    kick_size = _GROWING_KICK if factor > 1 else _FADING_KICK
+    kick_size = GROWING_KICK if factor > 1 else FADING_KICK
     kick = kick_size * np.random.default_rng(scenario.run.seed).uniform(-1, 1, synchronous.shape)
     start = synchronous * (1 + kick)
 

@@ -42,8 +42,8 @@ from .lyapunov import plan as lyapunov_plan
 # The local noise under which the bursts are measured: 0.01%.
 SLIGHT_NOISE = 1e-4
 # The steps of the orbit whose near returns are searched, in full and in a quick sweep.
-_ORBIT_STEPS = 12_000
-_QUICK_ORBIT_STEPS = 3000
+ORBIT_STEPS = 12_000
+QUICK_ORBIT_STEPS = 3000
 # The noisy run takes this many generations, or fewer if it would pass so many densities. It is
 # reported as the largest gap in each of so many windows.
 _NOISY_STEPS = 20_000
@@ -133,7 +133,7 @@ class _Reached:
     def _seek(self, longest: int) -> Orbit:
         engine = self.points.engine
         followed = self.batch.dithered() if self.dithered else self.batch
-        path = record_steps(engine, followed, self.state, _ORBIT_STEPS)
+        path = record_steps(engine, followed, self.state, ORBIT_STEPS)
         if not np.isfinite(path).all():
             return Orbit(self.state[..., :0], np.zeros(0, np.int64))
         return cycles_inside(engine, self.batch, path[..., 0], longest)
@@ -185,7 +185,7 @@ def _screened_worst(points: Points, batch: Batch, orbits: MeasuredOrbits, longes
         return _measure_cycles(points, lanes, cycles).transverse
 
     year = batch.layout.year
-    generations = orbits.generations(points.engine, batch, _QUICK_ORBIT_STEPS * year)
+    generations = orbits.generations(points.engine, batch, QUICK_ORBIT_STEPS * year)
     paths = generations[year - 1 :: year]
     bounded = np.flatnonzero(np.isfinite(paths[-1]).all(axis=(0, 1)))
     worst = np.full(batch.points, np.nan)
@@ -225,7 +225,7 @@ def plan(scenario: Scenario, longest: int = 16, quick: bool = False) -> PointPla
     """A sweep of the worst cycle. Its cost is that of L⊥, and a rough estimate of the search's."""
     average = lyapunov_plan(scenario)
     densities = cost.densities(scenario, False)
-    orbit_steps = _QUICK_ORBIT_STEPS if quick else _ORBIT_STEPS
+    orbit_steps = QUICK_ORBIT_STEPS if quick else ORBIT_STEPS
     finding_returns = orbit_steps * densities * (longest + scenario.year)
     orbit_numbers = orbit_steps * densities * scenario.year
     search_work: float

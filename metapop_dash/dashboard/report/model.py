@@ -11,13 +11,14 @@ from ...arrays import Floats
 from ...errors import InputError
 from ...figures.labels import component_names, target_label
 from ...language import abridged, decimal, tr
-from ...model.equations.built_in import MIGRATION_LAWS
 from ...model.networks import TwoScale
 from ...model.networks.wiring import wiring_of
 from ...model.parameters.costs import cost_values
 from ...model.parameters.paths import listed_targets, resolve
 from ...model.parameters.variation import has_noise, variations
 from ...model.system import Group
+from ...prose.equations import STAGE_EQUATIONS, law_name, map_name
+from ...prose.phrases import LONGEST_LIST, spread
 from ...scenarios.scenario import Scenario
 from ..controls.items import ORIGIN_WORDS, Field, Item, fields_in
 from ..controls.network import NetworkControls
@@ -28,11 +29,7 @@ from ..state.removals import removed_names
 from ..state.state import State
 from .markup import element, paragraphs, table, value_in_words
 
-# A longer list is given by its extremes and its median. The study's file has every value.
-_LONGEST_LIST = 12
 _MOST_NAMED = 40
-# The equations of stages are built from their matrices, and grow with the square of their number.
-_STAGE_EQUATIONS = {"ricker": "S x + exp(-beta*w) F x", "beverton_holt": "S x + F x/(1 + beta*w)"}
 _MIGRATION_STEP = "x[i]' = y[i] - mu(y[i])*y[i] + Σ_j c[i,j]*mu(y[j])*y[j]"
 
 
@@ -80,15 +77,9 @@ def _rows_of(state: State, items: Iterable[Item]) -> list[_Row]:
 
 
 def _listed(values: Floats) -> str:
-    if len(values) <= _LONGEST_LIST:
+    if len(values) <= LONGEST_LIST:
         return "; ".join(decimal(value) for value in values)
-    return tr(
-        "{count} values from {low} to {high}, median {median}",
-        count=len(values),
-        low=decimal(values.min(), ".4g"),
-        high=decimal(values.max(), ".4g"),
-        median=decimal(float(np.median(values)), ".4g"),
-    )
+    return spread(values)
 
 
 def _list_rows(state: State, sliders: Sliders) -> Iterator[_Row]:
@@ -173,7 +164,7 @@ def _values_table(rows: list[_Row]) -> Element:
 def _group_equations(scenario: Scenario, group: Group) -> Iterator[str]:
     local = group.local
     if local.map == "stages":
-        yield f"y = {_STAGE_EQUATIONS[local.given['recruitment']]},   w = Σ F x"
+        yield f"y = {STAGE_EQUATIONS[local.given['recruitment']]},   w = Σ F x"
     else:
         for component, text in local.texts.items():
             yield f"y = {text}" if len(local.texts) == 1 else f"y_{component} = {text}"
@@ -185,11 +176,9 @@ def _group_equations(scenario: Scenario, group: Group) -> Iterator[str]:
 
 
 def _law_names(scenario: Scenario, group: Group) -> str:
-    built_in = group.local.declaration
-    names = [f"{tr('Growth')}: {tr(built_in.label) if built_in else tr('Typed equations')}."]
+    names = [f"{tr('Growth')}: {map_name(group)}."]
     if scenario.sites > 1:
-        law = MIGRATION_LAWS.get(group.migration.law)
-        names.append(f"{tr('Migration')}: {tr(law.label) if law else tr('Typed law')}.")
+        names.append(f"{tr('Migration')}: {law_name(group)}.")
     return " ".join(names)
 
 

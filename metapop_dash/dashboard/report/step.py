@@ -4,6 +4,7 @@ import base64
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from xml.etree.ElementTree import Element
 
@@ -11,6 +12,7 @@ import numpy as np
 from PIL import Image
 
 from ...analysis.questions.fit import Fit
+from ...errors import InputError
 from ...figures.chart import Chart
 from ...language import tr
 from ...scenarios.count_files import counts_of
@@ -20,6 +22,7 @@ from ..controls.items import Item, fields_in
 from ..views import VIEWS
 from ..views.banners import Banner
 from ..views.base import Drawing, ViewPlan
+from ..views.description import description_of_view
 from ..views.listing import Listing
 from ..views.notices import page_notices
 from ..views.verdict import later_requests
@@ -104,6 +107,18 @@ def _drawing(answer: Answer, drawing: Drawing, options: list[Item]) -> Iterator[
         yield _listing(drawing.listing)
 
 
+def _methods(answer: Answer, plan: ViewPlan) -> Iterator[Element]:
+    """Folded, since the model's table has the same values at a glance."""
+    with suppress(InputError):
+        words = description_of_view(answer.state, plan, answer.results)
+        yield element(
+            "details",
+            element("summary", tr("Caption and methods, for a paper")),
+            *paragraphs(words.caption, words.methods),
+            *paragraphs(*words.references, kind="help"),
+        )
+
+
 def _view(answer: Answer, plan: ViewPlan, options: list[Item]) -> Iterator[Element]:
     state = answer.state
     if plan.side is None:
@@ -115,6 +130,7 @@ def _view(answer: Answer, plan: ViewPlan, options: list[Item]) -> Iterator[Eleme
         yield from paragraphs(*page_notices(state.scenario, asked), kind="notice")
     else:
         yield from shown(plan.side)
+    yield from _methods(answer, plan)
 
 
 def _outcome(answer: Answer) -> list[Element]:

@@ -1,5 +1,7 @@
 """Where each start ends."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
@@ -38,9 +40,9 @@ def basin_map(scenario: Scenario, result: xr.Dataset) -> Panel:
     if attractor.ndim == 1:
         strip = Heat(result["x"].values, np.zeros(1), shown[None], scale)
         y = Axis(range=(-0.5, 0.5), ticks={})
-        return Panel(title, parameter_axis(scenario, result), y, [strip])
+        return Panel(title, parameter_axis(scenario, result), y, [strip], kind="basins")
     heat = Heat(result["x"].values, result["y"].values, shown, scale)
-    return over_plane(scenario, result, title, [heat])
+    return replace(over_plane(scenario, result, title, [heat]), kind="basins")
 
 
 def chart(scenario: Scenario, result: xr.Dataset) -> Chart:

@@ -126,7 +126,7 @@ def diagram(
         ]
     x = parameter_axis(scenario, result)
     y = Axis(density_label(scenario, component) + (f" ({group})" if group else ""), heights)
-    return Panel(_title(scenario, result), x, y, [picture, *keys])
+    return Panel(_title(scenario, result), x, y, [picture, *keys], kind="diagram")
 
 
 def chart(scenario: Scenario, result: xr.Dataset) -> Chart:

@@ -46,7 +46,7 @@ def matrix_panel(links: Links, axis: Axis, title: str) -> Panel:
     heat = Heat(centres, centres, np.where(linked, cells, np.nan), scale)
     across = replace(axis, label=tr("from site"))
     down = replace(axis, label=tr("to site"), range=(links.sites + 0.5, 0.5))
-    return Panel(title, across, down, [heat], square=True)
+    return Panel(title, across, down, [heat], square=True, kind="matrix")
 
 
 def connectivity(scenario: Scenario, component: int) -> Panel:
@@ -114,7 +114,7 @@ def picture(
             layers.append(dots)
     across = Axis(range=span(x, margin=0.08), ticks={})
     up = Axis(range=span(y, margin=0.08), ticks={})
-    return Panel(tr("The network"), across, up, layers, square=True)
+    return Panel(tr("The network"), across, up, layers, square=True, kind="network")
 
 
 def law_line(
@@ -136,7 +136,7 @@ def law_panel(lines: list[Line], title: str = "") -> Panel:
     """The axes for lines from `law_line`."""
     x = Axis(tr("density after growth"))
     y = Axis(tr("share that leaves, μ"), (-0.03, 1.03))
-    return Panel(title or tr("Migration law"), x, y, list(lines))
+    return Panel(title or tr("Migration law"), x, y, list(lines), kind="law")
 
 
 def laws(scenario: Scenario, component: int) -> Panel:

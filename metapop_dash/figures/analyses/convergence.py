@@ -38,7 +38,7 @@ def running_estimate(result: xr.Dataset) -> Panel:
         title = tr("Running estimate, with two standard errors")
     x = Axis(tr("steps averaged"), (0, steps[-1]))
     y = Axis(tr("Lyapunov number"), style.span(np.concatenate([[1], *in_view]), margin=0.15))
-    return Panel(title, x, y, layers)
+    return Panel(title, x, y, layers, kind="running")
 
 
 def chart(scenario: Scenario, result: xr.Dataset) -> Chart:

@@ -27,7 +27,7 @@ def correlation(scenario: Scenario, result: xr.Dataset, component: int) -> Panel
     heat = Heat(numbers, numbers, matrix[::stride, ::stride], scale)
     across = site_axis(scenario).axis
     down = replace(across, range=(scenario.sites + 0.5, 0.5))
-    return Panel(title, across, down, [heat], square=True)
+    return Panel(title, across, down, [heat], square=True, kind="correlations")
 
 
 def chart(scenario: Scenario, result: xr.Dataset) -> Chart:

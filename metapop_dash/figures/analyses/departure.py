@@ -36,7 +36,7 @@ def distance_panel(result: xr.Dataset) -> Panel:
     low, high = style.span(np.log10(distance), margin=0.08)
     x = Axis(tr("generations since a small kick"))
     y = Axis(tr("distance"), (10**low, 10**high), log=True)
-    return Panel(title, x, y, layers)
+    return Panel(title, x, y, layers, kind="departure")
 
 
 def chart(scenario: Scenario, result: xr.Dataset) -> Chart:

@@ -75,7 +75,7 @@ def growth_by_mode(result: Equilibrium) -> Panel:
     heights = style.span(np.array([0, 1.1, *(mode.radius for mode in result.modes)]), margin=0.06)
     x = Axis(tr("eigenvalue of I − C"), (-0.1, 2.1))
     y = Axis(tr("growth factor"), heights)
-    return Panel(tr("Growth by mode"), x, y, layers)
+    return Panel(tr("Growth by mode"), x, y, layers, kind="modes")
 
 
 def unit_circle(result: Equilibrium) -> Panel:
@@ -91,7 +91,7 @@ def unit_circle(result: Equilibrium) -> Panel:
     imaginary_reach = real_reach if any_complex else room
     x = Axis(tr("real part"), (-real_reach, real_reach))
     y = Axis(tr("imaginary part"), (-imaginary_reach, imaginary_reach))
-    return Panel(tr("Eigenvalues and the unit circle"), x, y, layers, square=True)
+    return Panel(tr("Eigenvalues and the unit circle"), x, y, layers, square=True, kind="circle")
 
 
 def _region_scale(chaos: bool = False) -> Scale:
@@ -132,7 +132,13 @@ def slope_plane(result: Equilibrium, mark_point: bool = True) -> Panel:
         layers.append(Line(stable_slopes, clipped, style.BLACK, width=1.2))
     if mark_point:
         layers.append(Dots([growth_slope], [migration_slope], style.BLACK, size=11))
-    return Panel(title, Axis("f′", (-x_reach, x_reach)), Axis("φ′", (-y_reach, y_reach)), layers)
+    return Panel(
+        title,
+        Axis("f′", (-x_reach, x_reach)),
+        Axis("φ′", (-y_reach, y_reach)),
+        layers,
+        kind="plane",
+    )
 
 
 def turing_region(
@@ -154,7 +160,9 @@ def turing_region(
         chaotic = chaos["largest"].values[np.ix_(*nearest)] > CHAOS_EXPONENT
         kind[(kind > _UNSTABLE) & chaotic] = _TURING_CHAOS
     heat = Heat(region["x"].values, region["y"].values, kind, _region_scale(chaos is not None))
-    return over_plane(scenario, region, tr("Turing region") if title is None else title, [heat])
+    panel = over_plane(scenario, region, tr("Turing region") if title is None else title, [heat])
+    panel.kind = "region"
+    return panel
 
 
 def region_outline(region: xr.Dataset, colour: str, name: str, dashed: bool = True) -> Line:

@@ -35,6 +35,7 @@ def survival(result: Extinction) -> Panel:
         Axis(tr("generation"), (0, result.horizon)),
         Axis(tr("share of runs alive"), (-0.03, 1.03)),
         [line],
+        kind="survival",
     )
 
 
@@ -45,6 +46,7 @@ def survival_over_draws(result: Extinction, doubt: Uncertainty) -> Panel:
     low, high = np.transpose(doubt.interval["survival"])
     mean = np.array(doubt.mean["survival"])
     panel.title = tr("Survival, with the band of 95% of the draws")
+    panel.kind = "survival over draws"
     panel.layers = [
         Line(time, mean, style.UNSTABLE, name=tr("mean of the draws"), band=(low, high)),
         Line(
@@ -204,7 +206,9 @@ def risk_panel(scenario: Scenario, result: xr.Dataset) -> Panel:
         risk = result[RISK.name].values
         warning = tr("runs blew up: the risk may be higher")
         lines.append(Dots(x[diverged], risk[diverged], style.NEUTRAL, name=warning, size=12))
-    return curves(scenario, result, RISK, lines)
+    panel = curves(scenario, result, RISK, lines)
+    panel.kind = "risk"
+    return panel
 
 
 def chart(scenario: Scenario, result: Extinction) -> Chart:

@@ -133,6 +133,7 @@ def _beside_model(result: Observed) -> Panel:
         Axis(range=(-0.6, len(measures) - 0.4), ticks=ticks),
         Axis(range=(min(*heights, *known.values(), 0) - 0.05, 1.05)),
         layers,
+        kind="measures",
     )
 
 
@@ -152,6 +153,7 @@ def chart(scenario: Scenario | None, result: Observed) -> Chart:
                 Axis(tr("distance")),
                 Axis(tr("correlation")),
                 [ReferenceLine(y=0), line],
+                kind="distance",
             )
         )
     return Chart.grid(panels)

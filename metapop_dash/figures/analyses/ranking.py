@@ -180,6 +180,7 @@ def effect_panel(result: Ranking) -> Panel:
         Axis(effect_name(result)),
         Axis(range=(0.4, len(sites) + 0.6), ticks=ticks),
         layers,
+        kind="effects",
     )
 
 

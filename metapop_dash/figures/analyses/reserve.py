@@ -112,7 +112,9 @@ def curve_panel(result: Reserve, budget: float) -> Panel:
         Marker(budget, point_for(result, budget).value),
     ]
     names = {"minimum": tr("lowest total"), "risk": tr("risk"), "growth": "λ"}
-    return Panel(tr("What a budget buys"), Axis(tr("budget")), Axis(names[result.by]), layers)
+    return Panel(
+        tr("What a budget buys"), Axis(tr("budget")), Axis(names[result.by]), layers, kind="budget"
+    )
 
 
 def map_and_curve(result: Reserve, budget: float) -> Chart:

@@ -66,7 +66,13 @@ def _cycles(result: Robustness) -> Panel:
         if chosen.any():
             layers.append(Dots(periods[chosen], numbers[chosen], colour, name=name, size=8))
     heights = style.span(np.append(numbers, [1, result.transverse]), 0.1)
-    return Panel(title, Axis(tr("period"), ends), Axis(tr("transverse number"), heights), layers)
+    return Panel(
+        title,
+        Axis(tr("period"), ends),
+        Axis(tr("transverse number"), heights),
+        layers,
+        kind="cycles",
+    )
 
 
 def _bursts(result: Robustness) -> Panel:
@@ -80,7 +86,7 @@ def _bursts(result: Robustness) -> Panel:
     heights = Axis(
         tr("largest gap within a group"), (10**low, 10 ** max(high, low + 3.5)), log=True
     )
-    return Panel(title, Axis(tr("generation")), heights, [line])
+    return Panel(title, Axis(tr("generation")), heights, [line], kind="bursts")
 
 
 def fragile_band(result: xr.Dataset) -> list[Layer]:

@@ -69,7 +69,9 @@ def spacetime(scenario: Scenario, run: Run, component: int, window: slice) -> Pa
     scale = sequential(density_label(scenario, component), density)
     heat = Heat(time, np.arange(1.0, len(sites.order) + 1), density[window, sites.order].T, scale)
     rules = [ReferenceLine(y=edge, colour="#ffffff", dashed=False) for edge in sites.boundaries]
-    return Panel(tr("Density of every site"), _time_axis(time), sites.axis, [heat, *rules])
+    return Panel(
+        tr("Density of every site"), _time_axis(time), sites.axis, [heat, *rules], kind="spacetime"
+    )
 
 
 def _site_name(scenario: Scenario, site: int) -> str:
@@ -105,7 +107,7 @@ def series(scenario: Scenario, run: Run, component: int, window: slice, sites: l
         lines = [replace(lines[0], name="")]
     heights = span(np.append(density[:, indices], 0), margin=0.04)
     y = Axis(density_label(scenario, component), heights)
-    return Panel(title, _time_axis(time), y, [*lines])
+    return Panel(title, _time_axis(time), y, [*lines], kind="series")
 
 
 def _cells(values: Floats, ends: tuple[float, float]) -> Floats:
@@ -142,7 +144,7 @@ def portrait(scenario: Scenario, run: Run, component: int, sites: list[int]) -> 
     _, kept = np.unique(_cells(x, x_range) + 1j * _cells(y, y_range), return_index=True)
     colour = group_colour(wiring_of(scenario).group_of[first])
     dots = Dots(x[kept], y[kept], colour, size=9 if len(kept) <= 40 else 3)
-    return Panel(title, Axis(x_label, x_range), Axis(y_label, y_range), [dots])
+    return Panel(title, Axis(x_label, x_range), Axis(y_label, y_range), [dots], kind="portrait")
 
 
 def lattice_frame(scenario: Scenario, run: Run, component: int, frame: int) -> Panel:
@@ -159,7 +161,7 @@ def lattice_frame(scenario: Scenario, run: Run, component: int, frame: int) -> P
         if 0 < usual_top < scale.high / 2:
             scale = replace(scale, high=usual_top, clipped=True)
     title = tr("{name}, generation {time}", name=scale.label, time=int(frames.time[frame]))
-    return lattice_panel(title, scenario.network, density[frame], scale)
+    return replace(lattice_panel(title, scenario.network, density[frame], scale), kind="lattice")
 
 
 def profile(scenario: Scenario, run: Run) -> Panel:
@@ -171,6 +173,7 @@ def profile(scenario: Scenario, run: Run) -> Panel:
         site_axis(scenario).axis,
         Axis(tr("density"), span(np.append(last, 0), 0.04)),
         [dots],
+        kind="profile",
     )
 
 

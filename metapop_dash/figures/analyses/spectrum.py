@@ -37,7 +37,7 @@ def exponents(result: Spectrum) -> Panel:
     ticks = {float(rank): str(rank) for rank in ranks} if len(ranks) < 8 else None
     x = Axis(tr("rank"), (0.5, len(ranks) + 0.5), ticks=ticks)
     y = Axis(tr("exponent"), style.span(np.append(values, 0), margin=0.08))
-    return Panel(title, x, y, [ReferenceLine(y=0), line])
+    return Panel(title, x, y, [ReferenceLine(y=0), line], kind="spectrum")
 
 
 def summary(result: Spectrum) -> list[str]:

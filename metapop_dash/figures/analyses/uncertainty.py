@@ -177,6 +177,7 @@ def risk_through_time(result: Uncertainty) -> Panel:
         Axis(tr("generation"), (0, len(risk) - 1)),
         Axis(tr("risk"), (-0.03, 1.03)),
         [Line(np.arange(len(risk)), risk, style.UNSTABLE, band=(low, high))],
+        kind="risk over draws",
     )
 
 
@@ -204,7 +205,7 @@ def spread_panel(result: Uncertainty, quantity: Quantity) -> Panel:
     if quantity.level is not None and edges[0] < quantity.level < edges[-1]:
         layers.append(ReferenceLine(x=quantity.level))
     share_axis = Axis(tr("share of the draws"), (2 * below, 1.08 * heights.max()))
-    return Panel(title, Axis(tr(quantity.symbol)), share_axis, layers)
+    return Panel(title, Axis(tr(quantity.symbol)), share_axis, layers, kind="spread")
 
 
 def influence_panel(result: Uncertainty, quantity: Quantity) -> Panel:
@@ -224,6 +225,7 @@ def influence_panel(result: Uncertainty, quantity: Quantity) -> Panel:
         Axis(tr("influence (share of the variance)"), (0, 1.03)),
         Axis(range=(0.4 - len(ranked), 0.6), ticks=ticks),
         layers,
+        kind="influence",
     )
 
 
@@ -240,6 +242,7 @@ def draws_panel(result: Uncertainty, quantity: Quantity, path: str) -> Panel:
         Axis(path_label(result.scenario, path), log=bool(is_wide)),
         Axis(tr(quantity.symbol)),
         layers,
+        kind="draws",
     )
 
 

@@ -1,0 +1,28 @@
+"""A group's equations and their names, for the methods paragraph and for the report."""
+
+from ..language import tr
+from ..model.equations.built_in import MIGRATION_LAWS
+from ..model.system import Group
+
+# The equations of stages are built from their matrices, and grow with the square of their number.
+STAGE_EQUATIONS = {"ricker": "S x + exp(-beta*w) F x", "beverton_holt": "S x + F x/(1 + beta*w)"}
+_PRINTED = {"*": "·", "-": "−", "beta": "β", "mu": "μ"}
+
+
+def map_name(group: Group) -> str:
+    """Of its local map, in the reader's language."""
+    built_in = group.local.declaration
+    return tr(built_in.label) if built_in else tr("Typed equations")
+
+
+def law_name(group: Group) -> str:
+    """Of its migration law, in the reader's language."""
+    law = MIGRATION_LAWS.get(group.migration.law)
+    return tr(law.label) if law else tr("Typed law")
+
+
+def printed(built_in: str) -> str:
+    """A built-in equation with the signs of print. A typed one stays as its user wrote it."""
+    for typed, sign in _PRINTED.items():
+        built_in = built_in.replace(typed, sign)
+    return built_in
