@@ -98,7 +98,8 @@ def test_a_stored_fit_is_shown_and_not_redone(reported, runs, undrawn):
 def test_an_answer_is_folded_with_all_that_would_give_it_away(reported, undrawn):
     question = {"text": "In step?", "choices": ["Yes", "No"], "answer": 0, "explanation": "Since."}
     page, _ = reported(study(step(question=question, view="equilibrium")))
-    (folded,) = page.iter("details")
+    folded, methods = page.iter("details")
+    assert methods.getparent() is folded and "by Newton's method" in methods.text_content()
     assert "open" not in folded.attrib
     assert "The answer: YesSince." in folded.text_content()
     assert folded.xpath(".//img/@alt") and folded.find_class("banner")
