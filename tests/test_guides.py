@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from drawn import coloured_quarters, pdf_image_widths, pdf_pages
 from folders import ROOT
+from PIL import Image
 
 import metapop_dash as mp
 from metapop_dash.cli import main
@@ -18,6 +19,8 @@ DOCS = ROOT / "docs"
 
 def check_figure(printed):
     assert coloured_quarters("figure.png") == [[True, True], [True, True]]
+    with Image.open("figure.png") as figure:
+        assert figure.width == round(85 / 25.4 * 300)
     swept = mp.load_result("map.npz")
     assert swept["transverse"].shape == (64, 64)
     assert mp.scenario_of(swept).network.kind == "bipartite"

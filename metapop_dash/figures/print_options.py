@@ -50,7 +50,9 @@ class PrintOptions:
     ) -> PrintOptions:
         """From what a user gave. A number may come as text."""
         if not isinstance(title, bool):
-            raise InputError(tr("Must be true or false, not {value}.", value=brief(title)), "title")
+            allowed = tr("true or false")
+            reason = tr("Must be {allowed}, not {value}.", allowed=allowed, value=brief(title))
+            raise InputError(reason, "title")
         options = cls(_millimetres(width), _FONT_SIZE.read(font_size, "font_size"), title)
         if options.ems < _LEAST_EMS:
             reason = tr(
