@@ -139,7 +139,7 @@
 
   function refocus(region, edit, value, field, label, isThumb) {
     const all = [...byId(region).querySelectorAll(isThumb ? "[role=slider]" : "button, input:not([type=hidden]), textarea")];
-    const same = (each) => (edit ? each.dataset.edit === edit && each.dataset.value === value : each.closest("[data-field]")?.dataset.field === field);
+    const same = (each) => (edit ? each.dataset.edit === edit && (each.dataset.value === value || each.hasAttribute("aria-pressed")) : each.closest("[data-field]")?.dataset.field === field);
     (all.find((each) => same(each) && each.getAttribute("aria-label") === label) ?? all.find(same) ?? all.find((each) => each.dataset.edit === "add_group") ?? all.at(-1))?.focus({ preventScroll: true });
   }
 

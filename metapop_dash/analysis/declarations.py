@@ -146,7 +146,13 @@ ANALYSES = {
     ),
     "continuation": Analysis(
         "cycles along a parameter, stable or not, and their exact boundaries",
-        (X_RANGE, Y_RANGE, _LONGEST),
+        (
+            X_RANGE,
+            Y_RANGE,
+            _LONGEST,
+            Option("periods", "numbers", "keep only these periods, such as 1,2,4", "T[,T]"),
+            Option("out_of_step", "switch", "also the cycles that leave at transverse events"),
+        ),
     ),
     "spectrum": Analysis(
         "Lyapunov exponents of the whole network",

@@ -17,7 +17,7 @@ class Option:
     """
 
     name: str
-    kind: Literal["whole", "number", "axis", "range", "box", "switch", "text", "texts"]
+    kind: Literal["whole", "number", "axis", "range", "box", "switch", "text", "texts", "numbers"]
     help: str
     metavar: str | None = None
     allowed: Parameter | None = None
@@ -50,6 +50,7 @@ DRAWS = _count("draws", mark("How many sets of values to try."), 256, (16, 4096)
 GENERATIONS = _count("generations", "", 1, (1, 12))
 HORIZON = _count("horizon", mark("Generations that each run lasts."), 100, (5, 500))
 KEEP = _count("keep", "", 200, (1, 1000))
+PERIOD = _count("periods", "", 1, (1, 16))
 RUNS = _count(
     "runs", mark("Independent runs. Four times as many halve the interval."), 1000, (100, 10_000)
 )

@@ -90,6 +90,8 @@ def option_value(option: Option, given: object) -> object:
             return _axis(text, flag)
         case "range", str(text):
             return _range(text, flag)
+        case "numbers", str(text):
+            return [number_of(part, flag) for part in text.split(",")]
         case "number", str(text):
             return number_of(text, flag)
     return given

@@ -282,7 +282,8 @@ class Canvas:
         if layer.keys:
             trace["customdata"] = layer.keys
         if layer.labels:
-            return trace | {"hovertext": list(map(text, layer.labels)), "hoverinfo": "text"}
+            labels = [text(label).replace("\n", "<br>") for label in layer.labels]
+            return trace | {"hovertext": labels, "hoverinfo": "text"}
         return trace | self.readout(text(layer.name))
 
     def arrows(self, layer: Arrows) -> list[Data]:

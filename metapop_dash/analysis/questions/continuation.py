@@ -1,15 +1,14 @@
 """Fixed points and cycles followed along a parameter, stable or not, and where they change."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
 
 from ... import limits
-from ...arrays import Floats
-from ...errors import InputError
-from ...language import decimal, mark, tr
+from ...errors import InputError, brief
+from ...language import tr
 from ...model.networks.wiring import wiring_of
 from ...progress import Progress
 from ...scenarios.scenario import Scenario
@@ -19,81 +18,33 @@ from ..machinery.cost import Cost
 from ..machinery.grid import AxisSpec, ParameterAxis, make_axes
 from ..machinery.point_notices import grid_notices
 from ..machinery.results import Result
-from ..methods.attractors.starts import ByGroup, by_group
 from ..methods.continuation.branching import BranchTree
-from ..methods.continuation.crossings import Crossing, FollowedBranch
-from ..methods.continuation.cycle_space import CycleSpace
-from ..methods.continuation.event_curves import TracedCurve
+from ..methods.continuation.departures import Departures, most_branches
+from ..methods.continuation.notices import departures_left_out, early_stops
+from ..methods.continuation.records import (
+    Branch,
+    Curve,
+    Event,
+    OutOfStepBranch,
+    branch_record,
+    curve_record,
+    event_record,
+    out_of_step_record,
+)
 from ..methods.continuation.seeding import MOST_CURVES, branch_tree, present_value, trace_events
+from ..options import PERIOD
 from .equilibrium import plan as equilibrium_plan
-
-# Points crowd around an event. Of those nearer to each other than this, one is reported.
-_DRAWN_APART = 1e-6
-# What to say of a branch that stops early, for each reason.
-_STOPS = {
-    "kink": mark(
-        "The branch of period {period} stops at {where}, where the equations have a kink or the cycle is not isolated."
-    ),
-    "steep": mark("The branch of period {period} is too unstable to follow beyond {where}."),
-    "diverged": mark("The branch of period {period} leaves all bounds near {where}."),
-    "length": mark("The branch of period {period} is very long, and was left at {where}."),
-}
-
-
-@dataclass(frozen=True)
-class Branch:
-    """`density` is [point][generation][group][component]. The numbers are for each generation.
-
-    `negative` marks the points at which a density of the cycle is below 0, as only a typed map allows.
-    """
-
-    period: int
-    x: list[float]
-    stable: list[bool]
-    parallel: list[float]
-    transverse: list[float] | None
-    density: list[list[list[list[float]]]] = field(repr=False)
-    negative: list[bool] | None = None
-
-
-@dataclass(frozen=True)
-class Event:
-    """`decides` is whether stability is won or lost here, and not just one more unstable direction.
-
-    A `negative` one is on a cycle with a density below 0, which no population can be on.
-    """
-
-    kind: str
-    direction: str
-    x: float
-    period: int
-    supercritical: bool | None
-    decides: bool
-    group: str | None
-    state: ByGroup
-    negative: bool | None = None
-
-
-@dataclass(frozen=True)
-class Curve:
-    """Where an event happens in the plane of two parameters. The lists are along the curve."""
-
-    kind: str
-    direction: str
-    period: int
-    group: str | None
-    x: list[float]
-    y: list[float]
-    decides: list[bool]
-    negative: list[bool] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Continuation(Result):
-    """`status` is "ok", "partial" where something stopped early, or "failed"."""
+    """`status` is "ok", "partial" where something stopped early, or "failed".
+
+    `periods` and `out_of_step` are None unless they were asked for.
+    """
 
     dimensions: ClassVar[Mapping[str, str]] = {"events": "events"}
-    named_apart: ClassVar[tuple[str, ...]] = ("branches", "curves")
+    named_apart: ClassVar[tuple[str, ...]] = ("branches", "curves", "out_of_step")
     status: str
     x_path: str
     x_range: list[float]
@@ -102,6 +53,49 @@ class Continuation(Result):
     events: list[Event]
     branches: list[Branch]
     curves: list[Curve] | None
+    out_of_step: list[OutOfStepBranch] | None = None
+    periods: list[int] | None = None
+
+
+def periods_in(result: Continuation) -> list[int]:
+    """Those of its branches, in step or not, from the shortest."""
+    return sorted({branch.period for branch in (*result.branches, *(result.out_of_step or ()))})
+
+
+def of_periods(result: Continuation, periods: Sequence[int]) -> Continuation:
+    """Only the cycles of these periods, with their events and those that they leave out of step."""
+    out_of_step = [branch for branch in result.out_of_step or () if branch.period in periods]
+    origins = [branch.origin for branch in out_of_step]
+    return replace(
+        result,
+        events=[event for event in result.events if event.period in periods or event in origins],
+        branches=[branch for branch in result.branches if branch.period in periods],
+        curves=result.curves and [curve for curve in result.curves if curve.period in periods],
+        out_of_step=result.out_of_step and out_of_step,
+        periods=sorted(periods),
+    )
+
+
+def _checked_periods(periods: object) -> list[int]:
+    listed = np.ravel(np.array(periods, object)).tolist()
+    if not listed:
+        reason = tr("List at least one period, such as [1, 2], not {value}.", value=brief(periods))
+        raise InputError(reason, "periods")
+    return sorted({int(PERIOD.check(period, "periods")) for period in listed})
+
+
+def _with_periods(result: Continuation, periods: list[int]) -> Continuation:
+    """`of_periods`, with a notice of those that were asked for in vain."""
+    missing = [period for period in periods if period not in periods_in(result)]
+    chosen = of_periods(result, periods)
+    if not (missing and result.branches):
+        return chosen
+    notice = tr(
+        "No cycle of period {missing} was found. The periods found are {periods}.",
+        missing=", ".join(map(str, missing)),
+        periods=", ".join(map(str, periods_in(result))),
+    )
+    return replace(chosen, notices=[*chosen.notices, notice])
 
 
 def _objections(axis: ParameterAxis) -> list[str]:
@@ -123,104 +117,10 @@ def _objections(axis: ParameterAxis) -> list[str]:
     return []
 
 
-def _direction(crossing: Crossing) -> str:
-    return "transverse" if crossing.block else "parallel"
-
-
-def _group_name(space: CycleSpace, block: int) -> str | None:
-    """The group whose sites part in a transverse block, where a single one is known."""
-    if block == 0 or not space.modes or space.leading_only:
-        return None
-    group = space.modes[block - 1].group
-    return None if group is None else list(space.scenario.groups)[group]
-
-
-def _event(space: CycleSpace, crossing: Crossing) -> Event:
-    point = crossing.point
-    supercritical = None
-    if crossing.kind in ("flip", "neimark_sacker"):
-        supercritical = space.is_supercritical(
-            point, crossing.period, crossing.multiplier, whole_network=crossing.block > 0
-        )
-    return Event(
-        kind=crossing.kind,
-        direction=_direction(crossing),
-        x=float(space.parameters(point)[0]),
-        period=crossing.period * space.scenario.year,
-        supercritical=supercritical,
-        decides=crossing.decides,
-        group=_group_name(space, crossing.block),
-        state=by_group(space.scenario, space.states(point[None])[..., 0]),
-        negative=bool(space.negative(point[None], crossing.period)[0]),
-    )
-
-
-def _branch(space: CycleSpace, followed: FollowedBranch) -> Branch:
-    generations = followed.period * space.scenario.year
-    step_lengths = np.linalg.norm(np.diff(followed.points, axis=0, prepend=np.inf), axis=1)
-    kept = step_lengths > _DRAWN_APART
-    points = followed.points[kept]
-    spectral_radii = np.abs(followed.multipliers).max(axis=-1)
-    numbers = (spectral_radii ** (1 / generations))[kept]  # [point, block]
-    return Branch(
-        period=generations,
-        x=space.parameters(points)[:, 0].tolist(),
-        stable=(numbers.max(axis=1) < 1).tolist(),
-        parallel=numbers[:, 0].tolist(),
-        transverse=numbers[:, 1:].max(axis=1).tolist() if numbers.shape[1] > 1 else None,
-        density=space.densities_around(points, followed.period).tolist(),
-        negative=space.negative(points, followed.period).tolist(),
-    )
-
-
-def _curve(plane: CycleSpace, traced: TracedCurve) -> Curve:
-    crossing = traced.crossing
-    x, y = plane.parameters(traced.points).T
-    return Curve(
-        kind=crossing.kind,
-        direction=_direction(crossing),
-        period=crossing.period * plane.scenario.year,
-        group=_group_name(plane, crossing.block),
-        x=x.tolist(),
-        y=y.tolist(),
-        decides=traced.decides.tolist(),
-        negative=plane.negative(traced.points, crossing.period).tolist(),
-    )
-
-
-def _early_stops(tree: BranchTree) -> list[str]:
-    """A notice for each branch that stops early, and each multiplier that jumps."""
-    space = tree.space
-    notices = []
-    may_be_negative = any(min(group.starts) < 0 for group in space.scenario.groups.values())
-
-    def where(point: Floats) -> str:
-        return f"{space.axes[0].path} = {decimal(space.parameters(point)[0], '.7g')}"
-
-    for branch in tree.branches:
-        period = branch.period * space.scenario.year
-        for reason, point in branch.end_points():
-            if reason not in _STOPS:
-                continue
-            if not may_be_negative and space.negative(point[None], branch.period)[0]:
-                notices.append(tr("Some branches stop early, at negative densities."))
-            else:
-                notices.append(tr(_STOPS[reason], period=period, where=where(point)))
-        notices += [
-            tr(
-                "At {where} a multiplier of period {period} jumps over the unit circle, at a kink in the equations.",
-                period=period,
-                where=where(point),
-            )
-            for point in branch.jumps
-        ]
-    return list(dict.fromkeys(notices))
-
-
 def _curves(tree: BranchTree, y: ParameterAxis) -> tuple[list[Curve], list[str]]:
     """The events' curves, and a notice if some were left out."""
     traced = trace_events(tree, y)
-    curves = [_curve(traced.plane, curve) for curve in traced.curves]
+    curves = [curve_record(traced.plane, curve) for curve in traced.curves]
     if traced.complete:
         return curves, []
     notice = tr(
@@ -229,11 +129,37 @@ def _curves(tree: BranchTree, y: ParameterAxis) -> tuple[list[Curve], list[str]]
     return curves, [notice]
 
 
+def _out_of_step(
+    tree: BranchTree, periods: list[int] | None
+) -> tuple[list[OutOfStepBranch], list[str]]:
+    """The branches that leave at transverse events, and notices of any that are left out."""
+    departures = Departures(tree, periods)
+    departures.follow()
+    branches = [out_of_step_record(tree.space, departure) for departure in departures.branches]
+    branches.sort(key=lambda branch: (branch.period, branch.origin.x))
+    return branches, departures_left_out(tree.space, departures)
+
+
+def _is_transverse_loop(event: Event) -> bool:
+    return event.direction == "transverse" and event.kind == "neimark_sacker"
+
+
 def _range(axis: ParameterAxis) -> list[float]:
     return [float(axis.values.min()), float(axis.values.max())]
 
 
-def _cost(scenario: Scenario, longest: int) -> Cost:
+def _out_of_step_cost(scenario: Scenario, longest: int) -> Cost:
+    """A few hundred points a branch, each with a dense Jacobian and its eigenvalues."""
+    densities = cost.densities(scenario, whole_network=True)
+    branches = most_branches(densities) if wiring_of(scenario).has_differences else 0
+    if not branches:
+        return Cost(work=0, numbers=0)
+    carrying = 3 * densities * longest * scenario.year * cost.step_work(scenario, True)
+    one_point = 1e5 + carrying + densities**3
+    return Cost(work=branches * 200 * one_point, numbers=200 * densities**2)
+
+
+def _cost(scenario: Scenario, longest: int, out_of_step: bool) -> Cost:
     """A rough estimate, since the length of the branches is not known beforehand."""
     one_point = equilibrium_plan(scenario)
     densities = cost.densities(scenario, False)
@@ -242,9 +168,10 @@ def _cost(scenario: Scenario, longest: int) -> Cost:
     overhead = 2e7
     finding_multipliers = 3000 * one_point.work
     walking = 10 * lanes * longest * scenario.year * cost.step_work(scenario, False)
+    further = _out_of_step_cost(scenario, longest) if out_of_step else Cost(work=0, numbers=0)
     return Cost(
-        work=overhead + finding_multipliers + walking,
-        numbers=300 * one_point.numbers + lanes * densities,
+        work=overhead + finding_multipliers + walking + further.work,
+        numbers=300 * one_point.numbers + lanes * densities + further.numbers,
     )
 
 
@@ -255,6 +182,8 @@ def continuation(
     y: AxisSpec | None = None,
     *,
     longest: int = 16,
+    periods: Sequence[int] | None = None,
+    out_of_step: bool = False,
     engine: str = "numba",
     progress: Progress = False,
 ) -> Continuation:
@@ -268,6 +197,8 @@ def continuation(
         x: A parameter's path and its range, such as ("local.r", (1.5, 2.6)).
         y: A second one. Each event on the two lines through the scenario then traces a curve.
         longest: The longest period to double to; in years, if there are seasons.
+        periods: Keep only the cycles of these periods, in generations, and draw them all.
+        out_of_step: Also follow the cycles of the whole network that leave at transverse events.
         engine: "numba" (compiled), or "numpy" (the slow, plain definition).
         progress: True shows a bar; a function receives the share done.
 
@@ -275,7 +206,9 @@ def continuation(
         A result with `events` (each with `kind`, `direction`, `x`, `period`, `supercritical`, and
         whether it lies at a `negative` density),
         `branches` (`period`, and along each `x`, `density`, `stable`, `parallel` and `transverse`)
-        and with `y`, `curves`. Whatever stops early is named in `notices`.
+        and with `y`, `curves`. Each branch in `out_of_step` has its `period`, `origin` and
+        `clusters`, and along it `x`, `density`, `stable` and `largest`.
+        Whatever stops early is named in `notices`.
 
     Raises:
         NoClustersError: The groups cannot synchronize on this network.
@@ -291,6 +224,7 @@ def continuation(
         if not np.ptp(axis.values):
             raise InputError(tr("Give a range with two different ends."), name)
     limits.check(steps=longest * scenario.year)
+    chosen_periods = None if periods is None else _checked_periods(periods)
     x_axis = axes["x"]
     y_axis = axes.get("y")
     y_objections = _objections(y_axis) if y_axis else []
@@ -306,14 +240,24 @@ def continuation(
     events = []
     branches = []
     curves: list[Curve] = []
+    departing: list[OutOfStepBranch] = []
     if tree:
-        events = [_event(tree.space, crossing) for crossing in tree.crossings()]
+        events = [event_record(tree.space, crossing) for crossing in tree.crossings()]
         by_period = sorted(tree.branches, key=lambda branch: branch.period)
-        branches = [_branch(tree.space, branch) for branch in by_period]
-        stops = _early_stops(tree) + y_objections
+        branches = [branch_record(tree.space, branch) for branch in by_period]
+        stops = early_stops(tree.space, tree.branches) + y_objections
         if usable_y:
             curves, left_out = _curves(tree, usable_y)
             stops += left_out
+        if out_of_step:
+            departing, left_out = _out_of_step(tree, chosen_periods)
+            stops += left_out
+        if out_of_step and any(map(_is_transverse_loop, events)):
+            notices.append(
+                tr(
+                    "At a transverse Neimark–Sacker point the sites part onto a closed curve and not a cycle, so no branch leaves there."
+                )
+            )
         status = "partial" if stops else "ok"
         if tree.space.leading_only and wiring_of(scenario).has_differences:
             notices.append(tr("Across the clusters, only the largest multiplier was watched."))
@@ -323,7 +267,7 @@ def continuation(
                 "The orbit reaches no cycle, and no equilibrium was found to start from. Try another start or other parameters."
             )
         ]
-    return Continuation(
+    result = Continuation(
         status=status,
         x_path=x_axis.path,
         x_range=_range(x_axis),
@@ -332,6 +276,8 @@ def continuation(
         events=events,
         branches=branches,
         curves=curves if y_axis else None,
+        out_of_step=departing if out_of_step else None,
         notices=notices + stops,
         scenario=scenario,
     )
+    return _with_periods(result, chosen_periods) if chosen_periods else result

@@ -139,12 +139,16 @@ def _slider(parameter: Parameter, value: float | None) -> dict[str, object]:
 
 @dataclass(frozen=True)
 class Button:
-    """Sends the edit `key` with `value`. A `current` one is marked as the one that is chosen."""
+    """Sends the edit `key` with `value`. A `current` one is marked as the one that is chosen.
+
+    A chip, which is on or off, says which in `pressed`.
+    """
 
     key: str
     label: str
     value: str = ""
     current: bool = False
+    pressed: bool | None = None
 
 
 @dataclass(frozen=True)

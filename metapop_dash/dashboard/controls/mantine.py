@@ -210,6 +210,8 @@ def widget(item: Item, colour: str = "") -> Component:
             marks = attributes(
                 data_edit=item.key, data_value=item.value, aria_current=str(item.current).lower()
             )
+            if item.pressed is not None:
+                marks |= attributes(aria_pressed=str(item.pressed).lower())
             return html.Button(item.label, className="action", **marks)
         case Text(kind="math"):
             # Without an id of its own, a reused component keeps the equation it typeset before.

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from xml.etree.ElementTree import Element
 
-from ..controls.items import Badge, Field, Item, ItemRow, ItemTable, Section, Text
+from ..controls.items import Badge, Button, Field, Item, ItemRow, ItemTable, Section, Text
 
 Content = Element | str
 
@@ -47,7 +47,7 @@ def shown(items: Iterable[Item]) -> list[Element]:
                 elements.append(element("h4", text))
             case Text(text, kind) if kind != "math":
                 elements += paragraphs(text, kind=kind)
-            case Badge(text):
+            case Badge(text) | Button(_, text, pressed=True):
                 elements.append(element("span", text, kind="badge"))
             case ItemRow(inner):
                 elements += shown(inner)

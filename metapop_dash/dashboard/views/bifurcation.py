@@ -6,15 +6,17 @@ from ...analysis.machinery.cost import densities, generations, step_work
 from ...analysis.machinery.request import Request
 from ...analysis.methods.attractors.symmetry import uses_whole_network
 from ...analysis.questions.bifurcation import bifurcation
-from ...figures.analyses.bifurcation import diagram
-from ...figures.analyses.continuation import branch_layers
+from ...analysis.questions.continuation import Continuation
+from ...figures.analyses.bifurcation import diagram, faded
 from ...figures.analyses.lyapunov import number_panels
-from ...figures.chart import Chart
+from ...figures.branch_lines import branch_layers
+from ...figures.chart import Chart, Layer
 from ...language import mark, tr
+from ..controls.items import ItemRow
 from .axes import Page
 from .axis_sense import Dependence
 from .base import Drawing, View, ViewPlan, without_result
-from .continuation import ExactOverlay
+from .continuation import ExactOverlay, chosen_branches, out_of_step_remarks
 from .coverage import covering
 from .previews import is_quick, sharpening
 from .results import Results, result_in
@@ -97,15 +99,23 @@ def bifurcation_view(page: Page) -> ViewPlan:
     whole_network = uses_whole_network(scenario, None)
     if not whole_network and scenario.sites > len(scenario.groups):
         whole_network = page.switch("network", tr("Whole network"))
-    exact = ExactOverlay(page, tr("Exact branches"))
+    exact = ExactOverlay(page, tr("Exact branches"), out_of_step=True)
+
+    def exact_layers(followed: Continuation) -> list[Layer]:
+        shown, chips = chosen_branches(page, followed)
+        if chips:
+            exact.remarks.append(ItemRow([*chips, *out_of_step_remarks(shown, whole_network)]))
+        return branch_layers(shown, component, group)
 
     def draw(results: Results) -> Drawing:
         orbits = result_in(results, "bifurcation", xr.Dataset)
         if orbits is None:
             return without_result(results, "bifurcation")
         top = diagram(scenario, orbits, component, group, page.zoom("density"))
-        exact.add_to(top, results, lambda branches: branch_layers(branches, component, group))
-        panels = [page.marked(panel) for panel in (top, *number_panels(scenario, orbits))]
+        # The branches tell stability themselves, and need the height of the numbers' panels.
+        panels = [faded(top)] if exact.wanted else [top, *number_panels(scenario, orbits)]
+        exact.add_to(panels[0], results, exact_layers)
+        panels = [page.marked(panel) for panel in panels]
         rows = [[index] for index in range(len(panels))]
         chart = Chart(panels, rows, list(_ROW_HEIGHTS[len(panels)]), shared_x=True)
         return Drawing(chart, exact.remarks)

@@ -4,25 +4,80 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ...analysis.machinery.request import Request
-from ...analysis.questions.continuation import Continuation, continuation
+from ...analysis.methods.continuation.records import Branch
+from ...analysis.questions.continuation import Continuation, continuation, of_periods, periods_in
 from ...figures.analyses.continuation import has_negative_part, means_negative, without_negative
+from ...figures.branch_lines import calm_periods, drawn_out_of_step
 from ...figures.chart import Layer, Panel
-from ...language import tr
-from ..controls.items import Item, Text
+from ...language import plural, tr
+from ..controls.items import Button, Item, Text
 from .axes import Page
-from .coverage import synchronizes
+from .coverage import has_transverse, synchronizes
 from .instructions import instructed
 from .results import Results, refusal_remarks, result_in
+
+
+def chosen_branches(page: Page, result: Continuation) -> tuple[Continuation, list[Item]]:
+    """The part of a result that the reader has chosen, and the chips that choose it.
+
+    A chip stores only its own choice, so the others keep their defaults as the periods change.
+    """
+    calm = calm_periods(result)
+    chips: list[Item] = []
+
+    def chip(name: str, label: str, at_first: bool) -> bool:
+        is_on = bool(page.stored.get(f"shows_{name}", at_first))
+        chips.append(Button(f"shows:{name}", label, "" if is_on else "on", pressed=is_on))
+        return is_on
+
+    periods = [
+        period
+        for period in periods_in(result)
+        if chip(f"period_{period}", str(period), period in calm)
+    ]
+    if drawn_out_of_step(result) and not chip("out_of_step", tr("Out of step"), True):
+        result = replace(result, out_of_step=None)
+    return of_periods(result, periods), [Text(tr("Periods"), "help"), *chips] if chips else []
+
+
+def out_of_step_remarks(shown: Continuation, whole_network: bool) -> list[Item]:
+    """What the diagram's dots cannot show, and which branches were left undrawn."""
+    drawn = drawn_out_of_step(shown)
+    sentences = []
+    if not whole_network and (drawn or any(map(_parts_somewhere, shown.branches))):
+        sentences.append(
+            tr(
+                "The dots keep the sites in step even where they would part. “Whole network” lets them part."
+            )
+        )
+    if undrawn := len(shown.out_of_step or ()) - len(drawn):
+        sentences.append(
+            plural(
+                undrawn,
+                "1 out-of-step branch is never stable, and is not drawn.",
+                "{count} out-of-step branches are never stable, and are not drawn.",
+            )
+        )
+    return [Text(" ".join(sentences), "help")] if sentences else []
+
+
+def _parts_somewhere(branch: Branch) -> bool:
+    return any(
+        parallel < 1 and not stable
+        for parallel, stable in zip(branch.parallel, branch.stable, strict=True)
+    )
 
 
 class ExactOverlay:
     """A switch that a view declares after its axes, with the request and the layers that it adds.
 
     The view adds `wanted` to its requests and `remarks` to its drawing. `longest` is the longest
-    period to follow.
+    period to follow. With `out_of_step`, those branches are asked for once the others are drawn.
     """
 
-    def __init__(self, page: Page, label: str, longest: int = 16) -> None:
+    def __init__(
+        self, page: Page, label: str, longest: int = 16, out_of_step: bool = False
+    ) -> None:
         self.wanted: dict[str, list[Request]] = {}
         self.remarks: list[Item] = []
         self._shows_negative = False
@@ -35,6 +90,9 @@ class ExactOverlay:
         }
         options = {**ends, "longest": longest}
         self.wanted["continuation"] = [Request(continuation, scenario, options)]
+        if out_of_step and has_transverse(scenario):
+            further = Request(continuation, scenario, {**options, "out_of_step": True})
+            self.wanted["continuation"].append(further)
         if any(group.local.map == "custom" for group in scenario.groups.values()):
             meaning = tr("Also draws the cycles that have a density below 0.")
             self._shows_negative = page.switch("negative", tr("Negative densities"), meaning)

@@ -1,6 +1,7 @@
 """The bifurcation diagram: how often each density is visited."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -29,6 +30,8 @@ _SATURATION = 45
 # The opacity of a pixel with few visits, and that above which `thickness` widens it.
 _FAINTEST = 0.2
 _SOLID = 0.95
+# The share of its opacity that a diagram keeps beneath lines.
+_FADED = 0.4
 # Larger densities are on their way to diverging, and would flatten the rest.
 _LARGEST_SHOWN = 1e12
 
@@ -127,6 +130,16 @@ def diagram(
     x = parameter_axis(scenario, result)
     y = Axis(density_label(scenario, component) + (f" ({group})" if group else ""), heights)
     return Panel(_title(scenario, result), x, y, [picture, *keys], kind="diagram")
+
+
+def faded(panel: Panel) -> Panel:
+    """A diagram that stands back, so that lines can be read over it."""
+    layers = list(panel.layers)
+    for index, layer in enumerate(layers):
+        if isinstance(layer, Picture):
+            palette = layer.palette * np.array([1, 1, 1, _FADED])
+            layers[index] = replace(layer, palette=palette.astype(np.uint8))
+    return replace(panel, layers=layers)
 
 
 def chart(scenario: Scenario, result: xr.Dataset) -> Chart:

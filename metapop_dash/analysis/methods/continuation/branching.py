@@ -9,28 +9,18 @@ from functools import partial
 
 import numpy as np
 
-from ....arrays import Complexes, Floats
-from .arclength import FIRST_STEP, Leg, Walk, both_ways
-from .crossings import Crossing, FollowedBranch, name_crossings, refine
-from .cycle_space import BELOW_ZERO, CycleSpace
+from ....arrays import Floats
+from .arclength import both_ways
+from .crossings import Crossing, FollowedBranch
+from .cycle_space import CycleSpace
+from .legs import BIRTH_GAP, first_point, walk_leg, walk_outward, with_events
 
-# How far apart the halves of a doubled cycle are where it begins and ends, in the state's unit.
-_BIRTH_GAP = 3e-4
-# So such an end is only near its flip: this near in all coordinates, and this near in the parameter.
-_NEAR_FLIP = 30 * _BIRTH_GAP
+# A doubled cycle's end is only near its flip: this near in all coordinates, and in the parameter.
+_NEAR_FLIP = 30 * BIRTH_GAP
 _NEAR_FLIP_IN_PARAMETER = 1e-3
-# With a multiplier this large, rounding is multiplied around the cycle until it looks like a kink.
-_STEEP_MULTIPLIER = 200
-# A point of a branch may be below 0 by this much, as rounding, and still be kept.
-_ROUNDED_ZERO = 1e-9
 # Like events this near in the scaled parameter are one.
 _SAME_EVENT = 1e-7
 _MOST_BRANCHES = 40
-
-
-def _end_reason(ended: str, parallel_multipliers: Complexes) -> str:
-    is_steep = np.abs(parallel_multipliers).max() > _STEEP_MULTIPLIER
-    return "steep" if ended == "kink" and is_steep else ended
 
 
 def _parallel_flips(branches: list[FollowedBranch], period: int) -> list[Floats]:
@@ -65,7 +55,8 @@ class BranchTree:
         tangent = equations.tangent_at(start)
         # Onward is the way in which the parameter rises.
         tangent *= np.sign(tangent[-1]) or 1
-        points, ends = both_ways(partial(self._walk, period, start), start, tangent)
+        walk_along = partial(walk_leg, self.space, period, self.signed, start)
+        points, ends = both_ways(walk_along, start, tangent)
         self._add(period, points, ends)
 
     def crossings(self) -> list[Crossing]:
@@ -79,44 +70,10 @@ class BranchTree:
                     distinct.append(crossing)
         return sorted(distinct, key=lambda crossing: crossing.point[-1])
 
-    def _gap_between_halves(self, point: Floats, period: int) -> Floats:
-        """From a cycle's point to the one half a period on. An odd period's halves never meet."""
-        if period % 2:
-            return np.ones(1)
-        return self.space.displacement_of(point, period // 2)
-
-    def _walk(self, period: int, start: Floats, tangent: Floats) -> Leg:
-        """A doubled cycle ends where its halves meet. Beyond, it would only retrace itself."""
-        last_gap = self._gap_between_halves(start, period)
-        last_width = float(np.linalg.norm(last_gap))
-        walk = Walk(self.space.equations(period), start, tangent, min(FIRST_STEP, last_width))
-        points = []
-        for point in walk:
-            gap = self._gap_between_halves(point, period)
-            width = float(np.linalg.norm(gap))
-            halves_swapped = gap @ last_gap <= 0
-            if halves_swapped or width < _BIRTH_GAP / 3:
-                walk.refuse()
-                continue
-            points.append(point)
-            if width < min(2 * _BIRTH_GAP, last_width):
-                return Leg(points, "halved")
-            if not self.signed and self.space.lowest_density(point) < -BELOW_ZERO:
-                return Leg(points, "negative")
-            last_gap = gap
-            last_width = width
-        return Leg(points, walk.ended)
-
     def _add(self, period: int, points: Floats, ends: tuple[str, str]) -> None:
-        multipliers = self.space.multipliers(points, period)
-        first, last = ends
-        reasons = (_end_reason(first, multipliers[0, 0]), _end_reason(last, multipliers[-1, 0]))
-        branch = FollowedBranch(period, points, multipliers, reasons)
-        refine(self.space, branch)
-        name_crossings(branch)
-        if not self.signed:
-            self._drop_negative(branch)
+        branch = with_events(self.space, period, self.signed, points, ends)
         self.branches.append(branch)
+        first, last = ends
         if first == "halved":
             self._halve(points[0], period)
         if last == "halved":
@@ -125,16 +82,6 @@ class BranchTree:
             within_limits = 2 * period <= self.longest and len(self.branches) < _MOST_BRANCHES
             if within_limits and not self._meets(flip, period, self._halved_ends(2 * period)):
                 self._double(flip, period)
-
-    def _drop_negative(self, branch: FollowedBranch) -> None:
-        kept = self.space.lowest_density(branch.points) >= -_ROUNDED_ZERO
-        branch.points = branch.points[kept]
-        branch.multipliers = branch.multipliers[kept]
-        branch.crossings = [
-            crossing
-            for crossing in branch.crossings
-            if self.space.lowest_density(crossing.point) >= -BELOW_ZERO
-        ]
 
     def _halved_ends(self, period: int) -> list[Floats]:
         """The points at which the known branches of this period have their halves meet."""
@@ -171,11 +118,7 @@ class BranchTree:
         multipliers, eigenvectors = np.linalg.eig(self.space.monodromy(flip, period))
         flipping = np.abs(multipliers + 1).argmin()
         outward = np.append(eigenvectors[:, flipping].real, 0)
-        equations = self.space.equations(2 * period)
-        guess = flip + _BIRTH_GAP / 2 * outward
-        corrected = equations.corrected(guess[None], outward[None])
-        start = corrected.points[0]
-        if corrected.solved[0] and 0 <= start[-1] <= 1:
-            tangent = equations.tangent_at(start)
-            leg = self._walk(2 * period, start, tangent * np.sign(tangent @ outward))
-            self._add(2 * period, np.array([start, *leg.points]), ("halved", leg.ended))
+        start = first_point(self.space, 2 * period, flip, outward)
+        if start is not None:
+            leg = walk_outward(self.space, 2 * period, self.signed, start, outward)
+            self._add(2 * period, np.array(leg.points), ("halved", leg.ended))

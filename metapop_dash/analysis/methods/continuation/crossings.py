@@ -8,14 +8,18 @@ Multipliers come in blocks. Block 0 is the parallel one, and the others are tran
 """
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
 from ....arrays import Bools, Complexes, Floats, Ints
+from ....parallel.supervision import checkpoint
 from .cycle_space import CycleSpace
 
 # A neutral multiplier must not cross the circle by rounding.
 _OUTSIDE = 1 + 1e-11
+# Rounding may decide on which side of the circle a multiplier is that is this near it.
+_NEUTRAL = 1e-8
 # A located multiplier is this near the circle. One that is further has jumped over it.
 _ON_CIRCLE = 1e-4
 # With a smaller imaginary part, a multiplier counts as real.
@@ -23,10 +27,10 @@ _REAL = 1e-6
 # Whether a branch turns back is judged this far from the crossing, clear of the points crowded there.
 _TURN_DISTANCE = 1e-4
 
-# Each round divides a step into so many parts, until it is this short.
-_PARTS = 8
+# Each round divides a step into parts, until it is this short.
 _LOCATED = 1e-11
-_MOST_ROUNDS = 16
+# The rounds together shorten a step at most as much as so many halvings.
+_MOST_HALVINGS = 48
 _MOST_STEPS_DIVIDED = 4000
 # The first rounds also divide a step over which a block's radius changes by more than this, since
 # it might cross and come back. Only changes near 1 count.
@@ -37,6 +41,8 @@ _RADII_NEAR_ONE = (0.3, 1.7)
 _SHORT_CHORD = 1e-7
 # A point that is corrected by a larger share of its chord may be on another branch.
 LARGEST_SHIFT = 0.3
+# Points are corrected a few at a time, so that their Jacobians hold no more numbers than this.
+_MOST_NUMBERS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -92,17 +98,22 @@ def _count_changes(multipliers: Complexes) -> Ints:
     return np.diff(np.stack([to_the_right, to_the_left], axis=-1), axis=0)
 
 
-def _dividing_points(space: CycleSpace, branch: FollowedBranch, steps: Ints) -> tuple[Floats, Ints]:
+def _dividing_points(
+    space: CycleSpace, branch: FollowedBranch, steps: Ints, parts: int
+) -> tuple[Floats, Ints]:
     """Points that divide some of a branch's steps, and the index before which each belongs."""
-    step_of_point = np.repeat(steps, _PARTS - 1)
+    step_of_point = np.repeat(steps, parts - 1)
     starts = branch.points[step_of_point]
     chords = branch.points[step_of_point + 1] - starts
     lengths = np.linalg.norm(chords, axis=1)
-    shares = np.tile(np.arange(1, _PARTS) / _PARTS, len(steps))
+    shares = np.tile(np.arange(1, parts) / parts, len(steps))
     points = starts + shares[:, None] * chords
     kept = np.ones(len(points), bool)
-    long = np.flatnonzero(lengths > _SHORT_CHORD)
-    if len(long):
+    all_long = np.flatnonzero(lengths > _SHORT_CHORD)
+    at_once = max(1, _MOST_NUMBERS // space.size**2)
+    for first in range(0, len(all_long), at_once):
+        checkpoint()
+        long = all_long[first : first + at_once]
         normals = chords[long] / lengths[long, None]
         corrected = space.equations(branch.period).corrected(points[long], normals)
         shifts = np.linalg.norm(corrected.points - points[long], axis=1)
@@ -113,7 +124,8 @@ def _dividing_points(space: CycleSpace, branch: FollowedBranch, steps: Ints) -> 
 
 def refine(space: CycleSpace, branch: FollowedBranch) -> None:
     """Divide the steps over which a multiplier moves fast, and close in on each crossing."""
-    for round_number in range(_MOST_ROUNDS):
+    parts = space.parts_of_a_step
+    for round_number in range(int(_MOST_HALVINGS / np.log2(parts))):
         is_first = round_number == 0
         to_divide = _count_changes(branch.multipliers).any(axis=(1, 2))
         if round_number < _SMOOTHING_ROUNDS:
@@ -124,7 +136,7 @@ def refine(space: CycleSpace, branch: FollowedBranch) -> None:
         steps = np.flatnonzero(to_divide & (lengths > _LOCATED))
         if not len(steps) or (not is_first and len(steps) > _MOST_STEPS_DIVIDED):
             return
-        new_points, places = _dividing_points(space, branch, steps)
+        new_points, places = _dividing_points(space, branch, steps, parts)
         if not len(new_points):
             return
         new_multipliers = space.multipliers(new_points, branch.period)
@@ -168,3 +180,38 @@ def name_crossings(branch: FollowedBranch) -> None:
         kind = _kind(branch, index, block, nearest)
         deciding = bool(decides(branch.multipliers[index, None], block)[0])
         branch.crossings.append(Crossing(point, branch.period, block, kind, nearest, deciding))
+
+
+def _attracts_nearby(largest: complex) -> bool:
+    """Whether neutral points attract, from the nearest multiplier that can be told from 1."""
+    return not (abs(largest.imag) <= _REAL and largest.real > 1)
+
+
+def stability_along(branch: FollowedBranch) -> tuple[Bools, list[Crossing]]:
+    """Which points attract and where that changes, on a branch that watches its largest multiplier.
+
+    A small wave slides almost freely round a ring, so one multiplier is +1 to rounding, and seems
+    to cross again and again. Such neutral points take after the nearest that can be told.
+    """
+    largest = branch.multipliers[:, 0, 0]
+    stable = np.abs(largest) < 1
+    is_neutral = np.abs(np.abs(largest) - 1) < _NEUTRAL
+    if is_neutral.all():
+        return is_neutral, []
+    told = np.flatnonzero(~is_neutral)
+    for end in (0, -1):
+        if is_neutral[end]:
+            stable[end] = _attracts_nearby(largest[told[end]])
+    crossing_after = {
+        int(np.abs(branch.points - crossing.point).max(axis=1).argmin()): crossing
+        for crossing in branch.crossings
+    }
+    changes = []
+    for first, last in pairwise(np.union1d(told, [0, len(largest) - 1])):
+        stable[first:last] = stable[first]
+        steps = [step for step in crossing_after if first <= step < last]
+        if steps and stable[first] != stable[last]:
+            nearest_to_unstable = max(steps) if stable[first] else min(steps)
+            stable[nearest_to_unstable + 1 : last] = stable[last]
+            changes.append(crossing_after[nearest_to_unstable])
+    return stable, changes

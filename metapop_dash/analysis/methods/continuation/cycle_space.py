@@ -33,7 +33,7 @@ _MOST_DENSITIES = 300
 # In the state's unit. Where a branch crosses 0, it is located only this well.
 BELOW_ZERO = 1e-6
 # Whether a batch is linear in the parameters is tested, to rounding, at an arbitrary inner point.
-_INNER_POINT = 0.37
+INNER_POINT = 0.37
 _LINEAR_TO = 1e-13
 
 
@@ -44,7 +44,7 @@ class _LinearBatch(NamedTuple):
     slopes: Floats
 
 
-class _Part(NamedTuple):
+class Part(NamedTuple):
     """Some of the points, which share a network, as a batch that starts at their states."""
 
     lanes: Ints | slice
@@ -58,6 +58,12 @@ class CycleSpace:
     `size` is the number of a point's coordinates that are its state. With `leading_only`, the
     largest transverse multiplier is watched in place of them all.
     """
+
+    # Closing in on a crossing divides a step into so many. Points of the quotient are cheap.
+    parts_of_a_step = 8
+    # Whether the batches run every site, and which of their sites the state's coordinates are.
+    _whole_network = False
+    _followed_sites: Ints | slice = slice(None)
 
     def __init__(
         self, scenario: Scenario, engine: str, axes: Sequence[ParameterAxis], scale: Floats
@@ -77,6 +83,7 @@ class CycleSpace:
         self._varies_weight = (
             structural == ["network.a"]
             and plain
+            and not self._whole_network
             and has_families(scenario.network, len(scenario.groups))
         )
         if self._varies_weight:
@@ -118,12 +125,20 @@ class CycleSpace:
         """How far each point's state is, after some steps, from where it began."""
         after = np.empty((len(points), self.size))
         for lanes, _, batch in self._parts(points):
-            after[lanes] = as_rows(self.engine.advance(batch, batch.start, steps))
+            advanced = self.engine.advance(batch, batch.start, steps)
+            after[lanes] = as_rows(advanced[:, self._followed_sites])
         return np.asarray(after / self.scale.ravel() - points[:, : self.size])
 
     def displacement_of(self, point: Floats, steps: int) -> Floats:
         """`displacements`, for a single point."""
         return np.asarray(self.displacements(point[None], steps)[0])
+
+    def gaps(self, point: Floats, period: int) -> dict[str, Floats]:
+        """What vanishes where a branch ends on a simpler cycle, by the name of that end.
+
+        Here it is the way to the point half a period on. An odd period's halves never meet.
+        """
+        return {"halved": np.ones(1) if period % 2 else self.displacement_of(point, period // 2)}
 
     def equations(self, period: int) -> Equations:
         """Those that the cycles of this period solve, along one parameter."""
@@ -135,7 +150,7 @@ class CycleSpace:
         densities = np.empty((len(points), generations, *self.scale.shape[::-1]))
         for lanes, _, batch in self._parts(points):
             record = record_generations(self.engine, batch, batch.start, generations)
-            densities[lanes] = record.transpose(3, 0, 2, 1)
+            densities[lanes] = record[:, :, self._followed_sites].transpose(3, 0, 2, 1)
         # The record ends where the cycle began.
         return np.roll(densities, 1, axis=1)
 
@@ -187,7 +202,7 @@ class CycleSpace:
 
         return supercritical(jacobians_at, scale.size, multiplier)
 
-    def _blocks(self, part: _Part, period: int) -> list[Complexes]:
+    def _blocks(self, part: Part, period: int) -> list[Complexes]:
         """The multipliers [point, multiplier] of each block that is watched."""
         batch = part.batch
         modes = synchrony(part.scenario).modes
@@ -209,13 +224,13 @@ class CycleSpace:
             for cell in axis.cells
         }
 
-    def _parts(self, points: Floats) -> Iterator[_Part]:
+    def _parts(self, points: Floats) -> Iterator[Part]:
         """The points as batches, in the quickest way that their parameters allow."""
         if self._linear:
             corners, slopes = self._linear
             values = corners.values[:, :1] + slopes @ points[:, self.size :].T
             batch = Batch(corners.layout, values, self.states(points))
-            yield _Part(slice(None), self.scenario, batch)
+            yield Part(slice(None), self.scenario, batch)
             return
         parameters = self.parameters(np.nan_to_num(points))
         is_structural = [axis.structural for axis in self.axes]
@@ -226,14 +241,14 @@ class CycleSpace:
             swept = self._swept(parameters)
             model = Points(self._representative, self.engine_name, swept, len(points), family)
             batch = model.batch().starting_at(self.states(points))
-            yield _Part(slice(None), self._representative, batch)
+            yield Part(slice(None), self._representative, batch)
             return
         structures = parameters * is_structural
         for structure in np.unique(structures, axis=0):
             lanes = np.flatnonzero((structures == structure).all(axis=1))
             model = self.at(parameters[lanes])
-            batch = model.batch().starting_at(self.states(points[lanes]))
-            yield _Part(lanes, model.scenario, batch)
+            batch = model.batch(self._whole_network).starting_at(self.states(points[lanes]))
+            yield Part(lanes, model.scenario, batch)
 
     @lazy_property
     def _linear(self) -> _LinearBatch | None:
@@ -241,9 +256,9 @@ class CycleSpace:
         if self._rebuilds_network or self._varies_weight:
             return None
         count = len(self.axes)
-        inner = np.full(count, _INNER_POINT)
+        inner = np.full(count, INNER_POINT)
         shares = np.vstack([np.zeros(count), np.eye(count), inner])
-        batch = self.at(self._low + self._width * shares).batch()
+        batch = self.at(self._low + self._width * shares).batch(self._whole_network)
         slopes = batch.values[:, 1:-1] - batch.values[:, :1]
         predicted = batch.values[:, 0] + slopes @ inner
         is_linear = np.allclose(predicted, batch.values[:, -1], rtol=_LINEAR_TO, atol=0)
