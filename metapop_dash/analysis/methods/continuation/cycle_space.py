@@ -20,6 +20,7 @@ from ....model.networks.links import FEW_SITES
 from ....model.networks.wiring import wiring_of
 from ....model.parameters.address import Cell
 from ....model.synchrony.families import NetworkFamily, has_families
+from ....parallel.supervision import checkpoint
 from ....scenarios.scenario import Scenario
 from ...machinery.grid import ParameterAxis, Points
 from ..equilibria.fixed_points import as_rows
@@ -245,6 +246,7 @@ class CycleSpace:
             return
         structures = parameters * is_structural
         for structure in np.unique(structures, axis=0):
+            checkpoint()
             lanes = np.flatnonzero((structures == structure).all(axis=1))
             model = self.at(parameters[lanes])
             batch = model.batch(self._whole_network).starting_at(self.states(points[lanes]))

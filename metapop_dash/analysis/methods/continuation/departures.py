@@ -29,6 +29,8 @@ MOST_DENSITIES = 200
 # So a network gets this many branches divided by its densities, within these bounds.
 _BRANCHES_TIMES_DENSITIES = 300
 _BRANCH_COUNTS = (2, 12)
+# Where the axis changes the network, each point builds its own, which is many times slower.
+_MOST_ON_CHANGING_NETWORK = 4
 # A pattern may give no new branch, so the tries have a bound of their own.
 _MOST_TRIES = 200
 # An event that decides stability has this many of its patterns followed before any other event's.
@@ -131,6 +133,8 @@ class Departures:
     def follow(self) -> None:
         """Take the events' patterns in turns, until there are none or enough."""
         most = most_branches(cost.densities(self._tree.space.scenario, whole_network=True))
+        if any(axis.structural for axis in self._tree.space.axes):
+            most = min(most, _MOST_ON_CHANGING_NETWORK)
         if not most:
             self.complete = not self.events
             return

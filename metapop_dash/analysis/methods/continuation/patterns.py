@@ -142,5 +142,8 @@ def patterns(wirings: Sequence[Wiring], kernel: Floats, flips: bool) -> Iterator
             continue
         for label, site_numbers in enumerate(coarsest_clusters(copied_matrices, labels)):
             labels[np.array(site_numbers) - 1] = label
-        if _is_simple(copied_kernel, labels):
-            yield _pattern(wiring, direction, labels.reshape(len(signs), -1))
+        pattern = _pattern(wiring, direction, labels.reshape(len(signs), -1))
+        # A parallel multiplier may cross at the same point, as it does with no migration.
+        parts_a_group = len(pattern.clusters) > np.count_nonzero(wiring.present_sizes)
+        if parts_a_group and _is_simple(copied_kernel, labels):
+            yield pattern
