@@ -108,6 +108,9 @@ def test_an_event_is_named_and_clicked(page):
     assert "unstable" in page.text("#figure .legend") and "flip" in page.text(
         "#figure .scatterlayer"
     )
+    page.find('[data-edit="shows:period_8"][aria-pressed="false"]').click()
+    page.find('[data-edit="shows:period_8"][aria-pressed="true"]:focus')
+    page.rest()
     click_on(page, ":2.526")
     assert page.value("set:f.local.r") == pytest.approx(2.526467725853819, abs=1e-8)
 

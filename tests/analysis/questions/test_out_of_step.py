@@ -8,6 +8,7 @@ import pytest
 from building import data, group, ricker, scenario, sigmoid
 
 import metapop_dash as mp
+from metapop_dash.files.records import restored
 
 AGGREGATING = ("migration.b", (-10, 0))
 
@@ -166,13 +167,13 @@ def test_with_age_classes_on_the_plain_engine():
 
 @pytest.mark.slow
 def test_along_an_axis_that_changes_the_network():
-    weighted = scenario({"kind": "weighted", "a": 1}, sites(2), sites(2, 1.2))
-    result = followed(weighted, ("network.a", (8, 14)), longest=2)
+    weighted = scenario({"kind": "weighted", "a": 1}, sites(2, b=-5), sites(3, 1.6, b=-5))
+    result = followed(weighted, ("network.a", (1.5, 1.95)), longest=2)
     assert_is_the_oracles(result)
 
 
 def test_what_has_no_branch_is_named():
-    one_way = followed(scenario("half", sites(3)), AGGREGATING)
+    one_way = followed(scenario("half", sites(5)), AGGREGATING)
     assert one_way.out_of_step == [] and "Neimark–Sacker" in one_way.notices[-1]
     large = followed(scenario("ring", sites(300)), AGGREGATING)
     assert large.status == "partial" and "up to 200 densities" in large.notices[-1]
@@ -186,8 +187,8 @@ def test_it_adds_to_the_result_and_survives_a_file(tmp_path):
     assert plain.out_of_step is None
     assert (plain.branches, plain.events) == (result.branches, result.events)
     for each in (result, plain):
-        mp.save_result(each, tmp_path / "branches.nc")
-        assert mp.load_result(tmp_path / "branches.nc").out_of_step == each.out_of_step
+        mp.save(each, tmp_path / "branches.nc")
+        assert restored(mp.load_result(tmp_path / "branches.nc")).out_of_step == each.out_of_step
 
 
 def test_periods_are_chosen():

@@ -4,7 +4,8 @@ Symmetry repeats the critical multiplier: a ring has a cosine and a sine wave, a
 of n sites has n − 1 directions. Branches leave along only a few lines of that kernel. To find them,
 split the sites into clusters that can stay in step. If the kernel has just one direction that is
 level on each cluster, the event is a simple one for the clusters, and a branch leaves that way.
-This is the equivariant branching lemma, with equitable partitions in place of subgroups.
+This is the equivariant branching lemma, with equitable partitions in place of subgroups; see
+Soares (2017), arXiv:1712.01590.
 
 At a flip, clusters may also take each other's place after half a period. The sine wave of an odd
 ring has no two sites equal, and is found only through such a swap.

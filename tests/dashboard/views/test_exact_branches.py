@@ -1,0 +1,70 @@
+"""Which branches are drawn, and how a reader can tell them apart."""
+
+import numpy as np
+from building import group, ricker, scenario, sigmoid
+
+import metapop_dash as mp
+from metapop_dash.dashboard.controls.items import Button
+from metapop_dash.dashboard.state.state import State
+from metapop_dash.dashboard.views import planned
+from metapop_dash.figures.chart import Dots, Line
+from metapop_dash.figures.standard import chart_of, summary_of
+
+
+def drawn_x(panel, name):
+    (line,) = [layer for layer in panel.layers if isinstance(layer, Line) and layer.name == name]
+    return line, np.array(line.x)[np.isfinite(line.y)]
+
+
+def test_a_cycle_whose_sites_would_part_is_not_drawn_as_stable():
+    pair = scenario("global", group(2, ricker(1.5), sigmoid(1, 0), 1))
+    result = mp.continuation(pair, ("migration.b", (-12, 0)), out_of_step=True)
+    (panel,) = chart_of(result).panels
+    stable, stable_x = drawn_x(panel, "stable")
+    parting, parting_x = drawn_x(panel, "unstable: sites part")
+    unstable, _ = drawn_x(panel, "unstable")
+    assert stable_x.min() > -4.1 and parting_x.max() < -3.9
+    assert parting.dashed and unstable.dashed and not stable.dashed
+    assert unstable.width < stable.width / 2
+    beads, beads_x = drawn_x(panel, "out of step")
+    assert beads.dots and beads_x.max() <= -4
+    (event,) = [each for each in panel.layers if isinstance(each, Dots) and each.name]
+    assert "out of step, period 2, 1 + 1 sites:" in event.labels[0]
+    assert summary_of(result)[::2] == [
+        "1 branch, 1 out-of-step branch, 1 event.",
+        "  out of step, period 2, 1 + 1 sites: stable from -9.571 to -4",
+    ]
+
+
+def test_a_figure_names_the_periods_that_it_leaves_out():
+    def title(**options):
+        result = mp.continuation(mp.load("one-site"), ("local.r", (1.5, 2.68)), **options)
+        return chart_of(result).panels[0].title
+
+    assert title() == "Branches, without period 8"
+    assert title(periods=[1, 2, 4, 8]) == "Branches"
+
+
+def test_chips_choose_what_is_drawn_and_ask_for_nothing_new():
+    state = State.of_preset("two-patches").but(view="bifurcation")
+    state = state.with_options(exact=True, x="f.local.r", x_low=2.8, x_high=3.56)
+    _, plan = planned(state)
+    requests = {slot: stages[-1] for slot, stages in plan.wanted.items()}
+    results = {slot: request.run() for slot, request in requests.items()}
+
+    def shown(**chosen):
+        _, plan = planned(state.with_options(**chosen))
+        assert plan.wanted["continuation"][-1].key == requests["continuation"].key
+        drawing = plan.draw(results)
+        items = drawing.remarks[0].items
+        pressed = [item.label for item in items if isinstance(item, Button) and item.pressed]
+        return pressed, drawing.chart.panels[0], items[-1]
+
+    pressed, panel, remark = shown()
+    assert pressed == ["1", "2", "4", "Out of step"] and "The dots keep" in remark.text
+    assert drawn_x(panel, "stable")[1].max() < 3.545
+    pressed, panel, _ = shown(shows_period_8=True, shows_period_1=False, shows_out_of_step=False)
+    assert pressed == ["2", "4", "8"]
+    _, stable_x = drawn_x(panel, "stable")
+    assert stable_x.min() > 2.99 and stable_x.max() > 3.559
+    assert "out of step" not in [getattr(layer, "name", "") for layer in panel.layers]
