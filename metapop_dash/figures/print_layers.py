@@ -150,7 +150,7 @@ class Pen:
         if layer.crossed:
             sizes = np.maximum(sizes, _SMALLEST_CROSS)
             colour = _colour("ink") if layer.colour == "muted" else colour
-        colouring = {"color": colour}
+        colouring: dict[str, Any] = {"color": colour}
         if layer.scale:
             colouring = {"c": layer.values, **_colouring(layer.scale)}
             self._explain(layer.scale)

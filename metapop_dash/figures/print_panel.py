@@ -220,8 +220,8 @@ class PrintedPanel:
             corner = Bbox.from_bounds(left, top + GAP * font.size, 0, 0)
             figure.text(*as_shares(figure, corner)[:2], self._title, va="bottom")
         if self._note:
-            centred = {"ha": "center", "va": "center", "transform": self.axes.transAxes}
-            self.axes.text(0.5, 0.5, self._note, **centred)
+            inside = self.axes.transAxes
+            self.axes.text(0.5, 0.5, self._note, ha="center", va="center", transform=inside)
         if self._bar:
             left = box.x1 + GAP * font.size
             self._bar.draw(

@@ -57,7 +57,8 @@ def _variant(other: Scenario, scenario: Scenario | None) -> str:
     changes: dict[str, object] = {
         target.path: target.contents
         for target in targets(other)
-        if target.contents != before.get(target.path)
+        # A group's share follows from the sizes.
+        if target.contents != before.get(target.path) and target.address.name != "share"
     }
     if other.title != scenario.title:
         changes["title"] = other.title

@@ -169,5 +169,5 @@ def download(
     if form in FIGURE_FORMATS:
         return f"{stem}.{form}", figure_bytes(state, plan, results, form, print_options(figure))
     further_results = {slot: request.run() for slot, request in plan.saved.items()}
-    extension, content = _data_file(results | further_results, form)
+    extension, content = _data_file({**results, **further_results}, form)
     return f"{stem}.{extension}", content
