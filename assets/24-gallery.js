@@ -3,6 +3,7 @@
   const { element } = page;
   const RETRY_MS = 700;
   const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+  const root = document.documentElement;
   const inSight = new Set();
   let loading = false;
 
@@ -12,14 +13,18 @@
     loading = true;
     while (inSight.size) {
       const [picture] = inSight;
-      const response = await fetch(`thumbnails/${picture.dataset.name}.png`).catch(() => null);
+      const { theme } = root.dataset;
+      const response = await fetch(`thumbnails/${picture.dataset.name}.png?theme=${theme}`).catch(() => null);
+      if (theme !== root.dataset.theme) continue;
       if (!response || response.status === 202) {
         await new Promise((resume) => setTimeout(resume, RETRY_MS));
         continue;
       }
-      if (response.status === 200) picture.src = URL.createObjectURL(await response.blob());
       watcher.unobserve(picture);
       inSight.delete(picture);
+      if (response.status !== 200) continue;
+      URL.revokeObjectURL(picture.src);
+      picture.src = URL.createObjectURL(await response.blob());
     }
     loading = false;
   }
@@ -28,6 +33,11 @@
     for (const { target, isIntersecting } of changes) inSight[isIntersecting ? "add" : "delete"](target);
     loadPictures();
   });
+
+  // Each picture is fetched anew, for the other theme, once it is in sight.
+  new MutationObserver(() => {
+    for (const picture of document.querySelectorAll("#gallery .card img")) watcher.observe(picture);
+  }).observe(root, { attributeFilter: ["data-theme"] });
 
   function card(entry) {
     const button = element("button", "card", "", { "data-edit": "figure", "data-value": entry.name, title: entry.see });

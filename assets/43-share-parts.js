@@ -63,11 +63,14 @@
     return copied;
   }
 
+  // Gives the words that say whether it worked.
+  async function copyText(text) {
+    const copied = await (navigator.clipboard?.writeText(text) ?? Promise.reject()).then(() => true, () => copyWithoutClipboard(text));
+    return word(copied ? "copied" : "notCopied");
+  }
+
   function copyButton(label, text) {
-    const copy = button(label, async () => {
-      const copied = await (navigator.clipboard?.writeText(text) ?? Promise.reject()).then(() => true, () => copyWithoutClipboard(text));
-      copy.textContent = word(copied ? "copied" : "notCopied");
-    });
+    const copy = button(label, async () => (copy.textContent = await copyText(text)));
     copy.addEventListener("blur", () => (copy.textContent = label));
     copy.setAttribute("aria-live", "polite");
     return copy;
@@ -132,5 +135,5 @@
     return [help(word("stateLinkHelp")), places, group("row ends", box, copyButton(word("copyLink"), address.href)), reachNotice(), qrCode(address.href), ...embedding(address)];
   }
 
-  page.shareParts = { word, help, notice, dated, group, button, newTabLink, labelled, textBox, folded, copyButton, qrCode, lookLink, editLink, pageLink, largeLink, reachNotice, embedding, secretLink, stateLink };
+  page.shareParts = { word, help, notice, dated, group, button, newTabLink, labelled, textBox, folded, copyText, copyButton, qrCode, lookLink, editLink, pageLink, largeLink, reachNotice, embedding, secretLink, stateLink };
 })(window.metapop);

@@ -4,6 +4,8 @@
   const TYPING_MS = 250;
   const WAITING_MS = 700;
   let timer = null;
+  // The caption and the methods are asked for once, when the view has finished.
+  let hasWords = false;
 
   const message = () => ({ state: session.state, tab: session.tab, serial: Date.now() });
   const askForPreview = () => page.set("figure-request", { data: { ...message(), figure: page.figureChoices } });
@@ -25,6 +27,10 @@
     const kind = shown?.[0]?.props.className;
     page.set("figure-save", { disabled: ["waiting", "problem"].includes(kind) });
     if (kind === "waiting") previewAfter(WAITING_MS);
+    else if (shown?.length && !hasWords) {
+      hasWords = true;
+      page.set("figure-view", { data: message() });
+    }
   };
 
   page.openFigureDialog = function () {
@@ -34,7 +40,8 @@
     session.playing = false;
     page.showStatus();
     page.set("figure-preview", { children: [] });
-    page.set("figure-view", { data: message() });
+    page.set("figure-words", { children: [] });
+    hasWords = false;
     askForPreview();
     page.set("figure-dialog", { opened: true });
   };

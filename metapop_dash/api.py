@@ -23,6 +23,7 @@ from .files.results import FIGURE_FORMATS, format_of, write
 from .language import tr
 from .parameter import Parameter
 from .progress import Progress
+from .prose.description import Answer
 from .version import __version__
 
 if TYPE_CHECKING:
@@ -67,13 +68,25 @@ def figure(
         >>> Path("laws.svg").exists()
         True
     """
+    options = PrintOptions.checked(width, font_size, title)
+    write_figure(gallery.entry(name), Path(out), options, resolution, workers, progress)
+
+
+def write_figure(
+    entry: gallery.Entry,
+    out: Path,
+    options: PrintOptions,
+    resolution: int = gallery.FULL_RESOLUTION,
+    workers: int | None = None,
+    progress: Progress = False,
+) -> list[list[Answer]]:
+    """As `figure`. It returns each panel's results, which the command can then describe."""
     from .figures.for_print import rendered
 
-    entry = gallery.entry(name)
-    form = format_of(Path(out), FIGURE_FORMATS)
-    options = PrintOptions.checked(width, font_size, title)
+    form = format_of(out, FIGURE_FORMATS)
     with followed("figure", progress):
-        chart = entry.computed(int(_RESOLUTION.check(resolution, "resolution")), workers=workers)
+        results = entry.results(int(_RESOLUTION.check(resolution, "resolution")), workers=workers)
+        chart = entry.chart(results)
     about = {
         "metapop-dash": __version__,
         "computed_with": strict_json(this_process()),
@@ -81,7 +94,8 @@ def figure(
         "resolution": resolution,
         "scenario": entry.scenario.to_dict(),
     }
-    write(Path(out), rendered(chart, form, json.dumps(about), options))
+    write(out, rendered(chart, form, json.dumps(about), options))
+    return results
 
 
 def plot(result: Saveable | Verification, *, width: int = 900, height: int = 560) -> Figure:

@@ -11,6 +11,7 @@ from ..figures.chart import Chart
 from ..language import tr
 from ..lazy import lazy_property
 from ..parallel.supervision import as_part
+from ..prose.description import Answer
 from ..scenarios.scenario import Scenario
 from . import data
 from .panels import panel_of, requests_of
@@ -66,14 +67,18 @@ class Entry:
         return chart
 
     def computed(self, resolution: int = FULL_RESOLUTION, **running: object) -> Chart:
-        """Compute the figure. A request that several panels share is run once."""
+        """Compute the figure."""
+        return self.chart(self.results(resolution, **running))
+
+    def results(self, resolution: int, **running: object) -> list[list[Answer]]:
+        """In the order of `requests`. A request that several panels share is run once."""
         by_panel = self.requests(resolution)
         distinct = {request.key: request for requests in by_panel for request in requests}
-        results: dict[str, object] = {}
+        results: dict[str, Answer] = {}
         for index, (key, request) in enumerate(distinct.items()):
             with as_part(index, len(distinct)):
                 results[key] = request.run(**running)
-        return self.chart([[results[request.key] for request in requests] for requests in by_panel])
+        return [[results[request.key] for request in requests] for requests in by_panel]
 
 
 def entries() -> dict[str, Entry]:

@@ -36,6 +36,16 @@ def _add_print_flags(command: ArgumentParser) -> None:
     )
 
 
+def _add_describe_flag(command: ArgumentParser) -> None:
+    command.add_argument(
+        "--describe",
+        nargs="?",
+        const="en",
+        choices=tuple(LANGUAGES),
+        help="also print a caption and a methods paragraph, in this language (default: en)",
+    )
+
+
 def _add_serve_flags(command: ArgumentParser) -> None:
     command.add_argument("--host", help="default: 127.0.0.1")
     command.add_argument("--port", help="default: 8050")
@@ -80,6 +90,7 @@ def _add_analysis_flags(command: ArgumentParser, name: str, analysis: Analysis) 
     for option in flags_of(name):
         _add_option(command, option)
     _add_print_flags(command)
+    _add_describe_flag(command)
 
 
 def _add_network_flags(command: ArgumentParser) -> None:
@@ -118,6 +129,7 @@ def _add_network_flags(command: ArgumentParser) -> None:
     command.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
     command.add_argument("--out", metavar="FILE", help="write the matrix, with sources in columns")
     _add_print_flags(command)
+    _add_describe_flag(command)
 
 
 def _add_figure_flags(command: ArgumentParser) -> None:
@@ -128,6 +140,7 @@ def _add_figure_flags(command: ArgumentParser) -> None:
     )
     _add_option(command, WORKERS)
     _add_print_flags(command)
+    _add_describe_flag(command)
 
 
 def _add_report_flags(command: ArgumentParser) -> None:

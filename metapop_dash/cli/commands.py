@@ -5,6 +5,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import asdict
 from pathlib import Path
 
 import xarray as xr
@@ -16,12 +17,15 @@ from ..analysis.machinery.results import notices_of
 from ..catalog import presets as catalog
 from ..engine.compiled.kernel_cache import kernels
 from ..errors import FormatLimitError, InputError
+from ..figures.print_options import PrintOptions
 from ..figures.standard import summary_of
 from ..files.patch_tables import GEOJSON_FORMAT, check_degrees
 from ..files.records import Saveable
 from ..files.results import file_bytes, format_of, formats_for, json_data, save
+from ..language import speaking
 from ..parallel.supervision import supervised
 from ..progress import progress_bar
+from ..prose.description import Description
 from ..scenarios.text import as_toml
 from .flag_values import column_roles, number_of, option_value
 from .idle_flags import given_flags, idle, idle_sheet, note_idle_flags
@@ -61,7 +65,16 @@ def _print_summary(result: Saveable, out: str | None) -> None:
         print("Add --out FILE to keep the numbers.")
 
 
-def _print_json(result: Saveable, out: str | None) -> None:
+def _print_description(words: Description | None) -> None:
+    if words:
+        print(f"\n{words}")
+
+
+def _description_member(words: Description | None) -> dict[str, object]:
+    return {"description": asdict(words)} if words else {}
+
+
+def _print_json(result: Saveable, out: str | None, words: Description | None) -> None:
     if out and isinstance(result, xr.Dataset):
         large = [
             name
@@ -69,7 +82,9 @@ def _print_json(result: Saveable, out: str | None) -> None:
             if variable.size > _LARGEST_PRINTED_ARRAY
         ]
         printed = json_data(result.drop_vars(large)) | {"out": out, "sizes": dict(result.sizes)}
-        print(json.dumps(printed, allow_nan=False))
+        print(json.dumps(printed | _description_member(words), allow_nan=False))
+    elif words:
+        print(json.dumps(json.loads(file_bytes(result, "json")) | _description_member(words)))
     else:
         print(file_bytes(result, "json").decode())
 
@@ -78,10 +93,14 @@ def _report(result: Saveable, notices: list[str], arguments: Namespace) -> None:
     _print_notices([*notices, *idle_print_flags(arguments)])
     if arguments.out:
         _save(result, arguments)
+    words = None
+    if arguments.describe:
+        words = metapop_dash.describe(result, language=arguments.describe)
     if arguments.json:
-        _print_json(result, arguments.out)
+        _print_json(result, arguments.out, words)
     else:
         _print_summary(result, arguments.out)
+        _print_description(words)
 
 
 def analyse(arguments: Namespace) -> None:
@@ -139,10 +158,12 @@ def presets(arguments: Namespace) -> None:
 
 def figure(arguments: Namespace) -> None:
     """List the gallery, or write the figure that is named."""
+    from ..api import write_figure
     from ..catalog import gallery
+    from ..catalog.gallery_words import description_of_entry
 
     if arguments.name is None:
-        unused = given_flags(arguments, "out", "resolution", "workers")
+        unused = given_flags(arguments, "out", "resolution", "workers", "describe")
         _print_notices(idle(flag, "without a figure's name") for flag in unused)
         _print_notices(idle_print_flags(arguments))
         titles = {name: entry.title for name, entry in gallery.entries().items()}
@@ -155,8 +176,13 @@ def figure(arguments: Namespace) -> None:
     options = {flag: getattr(arguments, flag) for flag in sweep_flags}
     if not any(request.swept for panel in entry.requests(resolution=2) for request in panel):
         _print_notices(idle(flag, "to a figure that sweeps no parameter") for flag in sweep_flags)
+    size = PrintOptions.checked(**print_keywords(arguments))
     with _progress(arguments):
-        metapop_dash.figure(entry.name, arguments.out, **options, **print_keywords(arguments))
+        results = write_figure(entry, Path(arguments.out), size, **options)
+    words = None
+    if arguments.describe:
+        with speaking(arguments.describe):
+            words = description_of_entry(entry, results)
 
     assumed = entry.spec.get("assumed")
     if arguments.json:
@@ -167,13 +193,14 @@ def figure(arguments: Namespace) -> None:
             "assumed": assumed,
             "out": arguments.out,
         }
-        print(json.dumps(about))
+        print(json.dumps(about | _description_member(words)))
         return
     print(entry.title)
     print(entry.see)
     if assumed:
         print(f"Assumed: {assumed}")
     print(f"Wrote {arguments.out}")
+    _print_description(words)
 
 
 def report(arguments: Namespace) -> None:

@@ -12,12 +12,13 @@ from typing import Any
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from .chart import Chart, Layer, Line, Marker, Panel, ReferenceLine
+from .chart import Chart, Dots, Layer, Line, Marker, Panel, ReferenceLine, panel_letter
 from .print_keys import LABEL_GAP, TICK_ROOM
 from .print_layers import Pen
 from .print_layout import laid_out
 from .print_options import USUAL_FONT_SIZE, USUAL_OPTIONS, PrintOptions
 from .print_panel import set_limits
+from .style import THEMES
 
 PRINT_DOTS_PER_INCH = 300
 # matplotlib's settings are global to the process, and a user's own must not change a figure.
@@ -66,6 +67,17 @@ def _without_title(chart: Chart) -> Chart:
     return replace(chart, title="", panels=[replace(chart.panels[0], title="")])
 
 
+def _lettered(chart: Chart) -> Chart:
+    """A caption names each of several panels by its letter."""
+    if len(chart.panels) == 1:
+        return chart
+    panels = [
+        replace(panel, title=f"({panel_letter(index)}) {panel.title}")
+        for index, panel in enumerate(chart.panels)
+    ]
+    return replace(chart, panels=panels)
+
+
 def rendered(
     chart: Chart,
     form: str,
@@ -80,6 +92,7 @@ def rendered(
         chart = _without_cursor(chart)
     if not options.title:
         chart = _without_title(chart)
+    chart = _lettered(chart)
     if form == "png":
         # Matplotlib would drop a part of a pixel, and with it the exact width.
         dots_per_inch = (math.ceil(options.inches * dots_per_inch) + 1e-6) / options.inches
@@ -90,15 +103,23 @@ def rendered(
     return buffer.getvalue()
 
 
-def miniature(panel: Panel) -> bytes:
-    """A small PNG of a panel's layers, with no words."""
+def _in_miniature(layer: Layer, theme: str) -> Layer:
+    if isinstance(layer, Line):
+        layer = replace(layer, width=2 * layer.width)
+    if isinstance(layer, Line | Dots | ReferenceLine):
+        layer = replace(layer, colour=THEMES[theme].get(layer.colour, layer.colour))
+    return layer
+
+
+def miniature(panel: Panel, theme: str) -> bytes:
+    """A small PNG of a panel's layers, with no words, for one of the page's `THEMES`."""
     figure = Figure(figsize=(3, 2))
     buffer = io.BytesIO()
     with _style(USUAL_FONT_SIZE):
         pen = Pen(figure.add_axes((0, 0, 1, 1)))
         for layer in panel.layers:
-            pen.draw(replace(layer, width=2 * layer.width) if isinstance(layer, Line) else layer)
+            pen.draw(_in_miniature(layer, theme))
         set_limits(pen.axes, panel)
         pen.axes.set_axis_off()
-        figure.savefig(buffer, format="png", dpi=110)
+        figure.savefig(buffer, format="png", dpi=110, facecolor=THEMES[theme]["paper"])
     return buffer.getvalue()

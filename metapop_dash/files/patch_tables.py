@@ -38,6 +38,15 @@ def check_degrees(scenario: Scenario) -> None:
         )
 
 
+def place_columns(scenario: Scenario) -> Columns:
+    """The patches' coordinates in site order; none where they have no places."""
+    places = _places(scenario)
+    if not places:
+        return {}
+    headings = ("longitude", "latitude") if has_degrees(scenario) else ("x", "y")
+    return dict(zip(headings, zip(*places, strict=True), strict=True))
+
+
 def _ranking_columns(result: Ranking) -> Columns:
     by_site: dict[str, Sequence[Cell] | None] = {
         "rank": result.rank,
@@ -67,9 +76,7 @@ def patch_columns(result: Ranking | Reserve) -> Columns:
     """In site order, with 1 for yes and 0 for no. The last columns say what was asked."""
     sites = len(result.labels)
     columns: Columns = {"site": range(1, sites + 1), "label": result.labels}
-    if places := _places(result.scenario):
-        headings = ("longitude", "latitude") if has_degrees(result.scenario) else ("x", "y")
-        columns.update(zip(headings, zip(*places, strict=True), strict=True))
+    columns |= place_columns(result.scenario)
     overall: dict[str, Cell] = {"by": result.by, "horizon": result.horizon, "below": result.below}
     if isinstance(result, Ranking):
         columns |= _ranking_columns(result)

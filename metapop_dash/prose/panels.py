@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..figures.analyses.equilibrium import CHAOS_EXPONENT
-from ..figures.chart import Dots, Heat, Line, Panel, ReferenceLine
+from ..figures.chart import Dots, Hatching, Heat, Line, Panel, ReferenceLine, Stipple
 from ..language import mark, tr
 from .phrases import number
 
@@ -111,6 +111,17 @@ def _has_band(panel: Panel) -> bool:
     return any((np.asarray(high) > np.asarray(low)).any() for low, high in bands)
 
 
+def _about_the_level(panel: Panel, lines: list[Line]) -> Iterator[str]:
+    """The line at a map's level is named by its equation, and comes before those of pins."""
+    if lines and lines[0].name.startswith(f"{_colour(panel)} = "):
+        yield tr("The black line is where {equation}.", equation=lines[0].name)
+    for layer in panel.layers:
+        if isinstance(layer, Stipple):
+            yield tr("Stippled cells are above the level ({name}).", name=layer.name)
+        if isinstance(layer, Hatching):
+            yield tr("Hatched cells are undecided: within two standard errors of that level.")
+
+
 def _about_layers(panel: Panel) -> Iterator[str]:
     """What the panel's legend does not say."""
     dots = [layer for layer in panel.layers if isinstance(layer, Dots)]
@@ -131,6 +142,8 @@ def _about_layers(panel: Panel) -> Iterator[str]:
             "Turing chaos is a largest exponent of the whole network above {level}.",
             level=number(CHAOS_EXPONENT),
         )
+    if panel.kind == "map":
+        yield from _about_the_level(panel, lines)
     if panel.kind == "network" and lines:
         yield tr("Lines join the sites with the strongest links.")
     if panel.kind == "measures" and any(line.dashed for line in lines):

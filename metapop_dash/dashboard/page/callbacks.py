@@ -28,6 +28,7 @@ from ..views import with_usable_view
 from . import file_dialog, report_route, share_dialog, study_route, thumbnails, turn_route
 from .downloads import download
 from .figure_preview import figure_preview, problem
+from .figure_words import figure_words
 from .file_answers import Answers, Preview
 from .file_preview import preview
 from .replies import Replies
@@ -42,6 +43,7 @@ def register(app: Dash, backend: Backend, replies: Replies) -> None:
     _register_turn(app, backend.settings, replies)
     _register_download(app, backend)
     _register_figure_preview(app, backend)
+    _register_figure_words(app, backend)
     _register_file_dialog(app, backend.settings)
     _register_browser_functions(app)
     turn_route.serve(app.server, backend.settings, replies)
@@ -121,6 +123,25 @@ def _register_figure_preview(app: Dash, backend: Backend) -> None:
                 return problem(error.reason)
             except Exception as error:
                 return problem(apology(log_fault("A figure's preview", error)))
+
+
+def _register_figure_words(app: Dash, backend: Backend) -> None:
+    @app.callback(
+        Output("figure-words", "children"),
+        Input("figure-view", "data"),
+        _PAGE_SETTINGS,
+        prevent_initial_call=True,
+    )
+    def describe(sent: object, page_settings: object) -> list[Component]:
+        message = checked(sent)
+        with _serving(page_settings, backend.settings):
+            try:
+                page_state = with_usable_view(open_study.received(message.state))
+                return figure_words(page_state, backend, message.tab, user_of_request(message.tab))
+            except InputError:
+                return []
+            except Exception as error:
+                return problem(apology(log_fault("A figure's caption", error)))
 
 
 class _FileDialogOutputs(NamedTuple):

@@ -13,6 +13,7 @@ from ...analysis.questions.fit import Fit
 from ...catalog.verify import Verification
 from ...errors import InputError
 from ...figures.print_options import PrintOptions
+from ...files.patch_tables import Columns, place_columns
 from ...files.results import FIGURE_FORMATS, as_text, file_bytes
 from ...language import tr
 from ...model.validation import choice, table
@@ -87,16 +88,17 @@ def _data_file(results: Results, form: str) -> tuple[str, bytes]:
     return f"{form}.zip", packed.getvalue()
 
 
-def _list_bytes(listing: Listing | None) -> bytes:
-    """The ranked patches as CSV, without those that were removed."""
+def _list_bytes(listing: Listing | None, places: Columns) -> bytes:
+    """The ranked patches as CSV, without those that were removed. Their places come last."""
     if listing is None:
         raise InputError(tr("This view has nothing to save in that form."))
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([tr("rank"), *listing.head])
+    writer.writerow([tr("rank"), *listing.head, *places])
     kept = [row for row in listing.rows if row.site not in listing.removed]
     for rank, row in enumerate(kept, 1):
-        writer.writerow([rank, as_text(row.name), *row.values])
+        place = [column[row.site - 1] for column in places.values()]
+        writer.writerow([rank, as_text(row.name), *row.values, *place])
     return text.getvalue().encode("utf-8-sig")
 
 
@@ -165,7 +167,8 @@ def download(
         name, content = _site_file(plan, results, form)
         return f"{file_stem(state)}-{name}", content
     if form == "list":
-        return f"{stem}.csv", _list_bytes(plan.draw(results).listing)
+        listing = plan.draw(results).listing
+        return f"{stem}.csv", _list_bytes(listing, place_columns(state.scenario))
     if form in FIGURE_FORMATS:
         return f"{stem}.{form}", figure_bytes(state, plan, results, form, print_options(figure))
     further_results = {slot: request.run() for slot, request in plan.saved.items()}

@@ -1,6 +1,6 @@
 """The dialog in which a figure is sized for a paper. `assets/46-figure-dialog.js` opens it.
 
-The store "figure-view" takes a `Message` each time that it opens. "figure-request" takes one with
+The store "figure-view" takes a `Message` once the view has finished. "figure-request" takes one with
 the choices, whenever the preview is to be drawn again.
 """
 

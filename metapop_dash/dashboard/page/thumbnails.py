@@ -3,7 +3,7 @@
 import threading
 from http import HTTPStatus
 
-from flask import Flask, Response, abort
+from flask import Flask, Response, abort, request
 
 from ...catalog import gallery
 from ...catalog.panels import panel_of, requests_of
@@ -17,7 +17,7 @@ _RESOLUTION = 48
 
 
 def serve(server: Flask, backend: Backend) -> None:
-    """Adds the route `/thumbnails/<name>.png`."""
+    """Adds the route `/thumbnails/<name>.png?theme=dark`. Any other theme is the light one."""
     # One at a time, so that a class which opens the gallery together leaves the other cores free.
     drawing = threading.Lock()
 
@@ -30,7 +30,8 @@ def serve(server: Flask, backend: Backend) -> None:
         spec = entry.panels[0]
         disk = backend.cache.disk
         requests = list(requests_of(spec, _RESOLUTION))
-        key = " ".join(["thumbnail", name, *map(key_of, requests)])
+        theme = "dark" if request.args.get("theme") == "dark" else "light"
+        key = " ".join(["thumbnail", name, theme, *map(key_of, requests)])
         picture = disk.get(key)
         if picture is None:
             if not kernel_cache.ready() or not drawing.acquire(timeout=1):
@@ -38,8 +39,8 @@ def serve(server: Flask, backend: Backend) -> None:
                 return Response(status=HTTPStatus.ACCEPTED)
             try:
                 with limited(backend.settings.limits):
-                    results = [request.run(workers=1) for request in requests]
-                    picture = miniature(panel_of(spec, results))
+                    results = [each.run(workers=1) for each in requests]
+                    picture = miniature(panel_of(spec, results), theme)
             except InputError:
                 return Response(status=HTTPStatus.NO_CONTENT)
             finally:
