@@ -23,7 +23,6 @@ from .files.results import FIGURE_FORMATS, format_of, write
 from .language import tr
 from .parameter import Parameter
 from .progress import Progress
-from .prose.description import Answer
 from .version import __version__
 
 if TYPE_CHECKING:
@@ -79,7 +78,7 @@ def write_figure(
     resolution: int = gallery.FULL_RESOLUTION,
     workers: int | None = None,
     progress: Progress = False,
-) -> list[list[Answer]]:
+) -> list[list[Report | xr.Dataset]]:
     """As `figure`. It returns each panel's results, which the command can then describe."""
     from .figures.for_print import rendered
 

@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import xarray as xr
+
 from ..analysis.machinery.request import Request
+from ..analysis.machinery.results import Report
 from ..errors import InputError, suggest
 from ..figures.chart import Chart
 from ..language import tr
 from ..lazy import lazy_property
 from ..parallel.supervision import as_part
-from ..prose.description import Answer
 from ..scenarios.scenario import Scenario
 from . import data
 from .panels import panel_of, requests_of
@@ -70,11 +72,11 @@ class Entry:
         """Compute the figure."""
         return self.chart(self.results(resolution, **running))
 
-    def results(self, resolution: int, **running: object) -> list[list[Answer]]:
+    def results(self, resolution: int, **running: object) -> list[list[Report | xr.Dataset]]:
         """In the order of `requests`. A request that several panels share is run once."""
         by_panel = self.requests(resolution)
         distinct = {request.key: request for requests in by_panel for request in requests}
-        results: dict[str, Answer] = {}
+        results: dict[str, Report | xr.Dataset] = {}
         for index, (key, request) in enumerate(distinct.items()):
             with as_part(index, len(distinct)):
                 results[key] = request.run(**running)

@@ -1,5 +1,7 @@
 """What each command does."""
 
+from __future__ import annotations
+
 import json
 import sys
 from argparse import Namespace
@@ -7,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import xarray as xr
 
@@ -25,12 +28,14 @@ from ..files.results import file_bytes, format_of, formats_for, json_data, save
 from ..language import speaking
 from ..parallel.supervision import supervised
 from ..progress import progress_bar
-from ..prose.description import Description
 from ..scenarios.text import as_toml
 from .flag_values import column_roles, number_of, option_value
 from .idle_flags import given_flags, idle, idle_sheet, note_idle_flags
 from .inputs import Inputs
 from .print_flags import idle_print_flags, print_keywords
+
+if TYPE_CHECKING:
+    from ..prose.description import Description
 
 # With --out, --json leaves an array of more numbers than this to the file.
 _LARGEST_PRINTED_ARRAY = 100_000

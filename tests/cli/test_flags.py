@@ -106,3 +106,18 @@ def test_persistence_runs_on_the_scheduler(monkeypatch, capsys):
         assert sent
         (notice,) = idle_notices(f"persistence turing --scheduler {address} --workers 2", capsys)
     assert "--workers" in notice
+
+
+def test_describe_adds_the_words_to_the_text_and_to_the_json(capsys):
+    assert main(f"{DIAGRAM} --describe".split()) == 0
+    printed = capsys.readouterr().out
+    assert "kept the next 4." in printed and "\nSchaub, M. T." in printed
+    assert main("lyapunov figure-4.14 --describe pt_BR --json".split()) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert result["period"] == 2 and "r = 2,8" in result["description"]["methods"]
+
+
+def test_a_gallery_figure_is_described_with_its_lettered_panels(capsys, tmp_path):
+    assert main("figure two-group-2.1 --resolution 2 --out two.svg --describe".split()) == 0
+    assert "In (b), we computed the long-run densities at 4 evenly" in capsys.readouterr().out
+    assert "(b) 2.8 ≤ r ≤ 4" in (tmp_path / "two.svg").read_text(encoding="utf-8")

@@ -85,7 +85,7 @@ def test_no_title_leaves_only_those_that_tell_panels_apart():
     assert {"Mine", "Curve"} <= set(words_in(Chart.grid([CURVE], title="Mine")))
     assert not {"Mine", "Curve"} & set(words_in(Chart.grid([CURVE], title="Mine"), untitled))
     several = words_in(Chart.grid([CURVE, CURVE], title="Mine"), untitled)
-    assert "Curve" in several and "Mine" not in several
+    assert "(a) Curve" in several and "Mine" not in several
 
 
 def test_the_cursor_is_not_in_a_file():

@@ -170,6 +170,20 @@ def test_the_ranked_list_is_saved_with_its_names_as_text(tab):
     assert "=1+1 → b" in tab.reply["banner"]["detail"]
 
 
+def test_the_list_by_growth_has_each_patchs_place(site):
+    tab = site().tab()
+    tab.edit("view", "patches")
+    places = [[0, 5], [1, 6], [2.5, 7]]
+    network = {"kind": "landscape", "coordinates": places, "distance": 1}
+    tab.edit("landscape", data(network, group(3)))
+    tab.edit("option:by", "growth")
+    head, *rows = csv.reader(io.StringIO(tab.download("list")[1].decode("utf-8-sig")))
+    assert head[-2:] == ["x", "y"]
+    assert {row[1]: list(map(float, row[-2:])) for row in rows} == dict(
+        zip("123", places, strict=True)
+    )
+
+
 @pytest.mark.parametrize(
     ("text", "answers", "edit"),
     [
