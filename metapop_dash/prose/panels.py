@@ -85,9 +85,9 @@ SHOWS = {
         "Counts (dots) at the site named above each panel, with the fitted state (line) and its 95% band."
     ),
     "fitted total": mark("Total of the counts, with the fitted total (line) and its 95% band."),
-    "branches": mark("Cycles along {x}, with the bifurcations between them."),
+    "branches": mark("{title}: {density} as a function of {x}."),
     "boundaries": mark(
-        "Curves of bifurcations over {x} (horizontal axis) and {y} (vertical axis)."
+        "Curves of bifurcations over {x} (horizontal axis) and {y} (vertical axis): solid where they bound stability, and dashed where the cycle is unstable anyway."
     ),
     "bars": mark("{title}: each bar gives its {y}."),
 }
@@ -142,6 +142,12 @@ def _about_layers(panel: Panel) -> Iterator[str]:
             "Turing chaos is a largest exponent of the whole network above {level}.",
             level=number(CHAOS_EXPONENT),
         )
+    if panel.kind in ("diagram", "branches") and lines:
+        yield tr(
+            "Lines are cycles of selected periods, followed by continuation: solid where they are stable, and dashed where they are not."
+        )
+        if any(line.dots for line in lines):
+            yield tr("Beaded lines are cycles on which the sites of a group are out of step.")
     if panel.kind == "map":
         yield from _about_the_level(panel, lines)
     if panel.kind == "network" and lines:

@@ -33,6 +33,7 @@ class Source(Enum):
     PURVES = "Purves, D. W. and Law, R. (2002). Fine-scale spatial structure in a grassland community: quantifying the plant's eye view. Journal of Ecology 90, 121–129."
     RAUCH = "Rauch, H. E., Tung, F. and Striebel, C. T. (1965). Maximum likelihood estimates of linear dynamic systems. AIAA Journal 3, 1445–1450."
     SCHAUB = "Schaub, M. T., O'Clery, N., Billeh, Y. N., Delvenne, J.-C., Lambiotte, R. and Barahona, M. (2016). Graph partitions and cluster synchronization in networks of oscillators. Chaos 26, 094821."
+    SOARES = "Soares, P. (2017). Synchrony branching lemma for regular networks. arXiv:1712.01590."
     TULJAPURKAR = "Tuljapurkar, S. (1990). Population Dynamics in Variable Environments. Lecture Notes in Biomathematics 85. Springer."
     WILSON = "Wilson, E. B. (1927). Probable inference, the law of succession, and statistical inference. Journal of the American Statistical Association 22, 209–212."
     JANSEN = "Jansen (1999). Computer Physics Communications 117, 35."

@@ -217,3 +217,12 @@ def continuation(computation: Computation) -> Iterator[str]:
         origin=origin,
     )
     yield tr("A bifurcation is where a multiplier of a cycle crosses the unit circle.")
+    if has_transverse(computation):
+        yield tr(
+            "A cycle counts as stable if it resists any small disturbance of the whole network."
+        )
+    if result.out_of_step:
+        yield tr(
+            "From transverse bifurcations we also followed out-of-step cycles of the whole network, along the patterns of clusters that its symmetry allows ({source}); other patterns may exist.",
+            source=cite(Source.SOARES),
+        )

@@ -38,8 +38,7 @@ def test_every_analysis_and_network_has_its_words():
 def test_a_result_has_the_same_words_from_its_file(name, tmp_path):
     result = call_of(name, 4, lambda sites: ring(sites, transient=70, steps=40))()
     words = mp.describe(result)
-    if name != "continuation":
-        assert all(panel.kind in SHOWS for panel in chart_of(result).panels if panel.layers)
+    assert all(panel.kind in SHOWS for panel in chart_of(result).panels if panel.layers)
     assert words.methods.endswith(f"Metapop Dash {mp.__version__}.")
     assert not re.search(r"[{}]|\bNone\b|\bnan\b", str(words))
     citations = re.findall(r"[^(;]+ (?:18|19|20)\d\d(?=[;)])", words.methods)

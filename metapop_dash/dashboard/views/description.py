@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import xarray as xr
 
 from ...analysis.machinery.results import Report
+from ...analysis.questions.continuation import Continuation
 from ...catalog import gallery
 from ...catalog.gallery_words import description_of_entry
 from ...errors import InputError
@@ -56,10 +57,11 @@ def _curves(state: State, answers: dict[str, Answer]) -> list[Curve]:
 def _overlay_sentences(chart: Chart, answers: dict[str, Answer]) -> Iterator[str]:
     """What a view lays over its first panel."""
     kind = chart.panels[0].kind
-    if "continuation" in answers and kind == "diagram":
-        yield tr("The lines over the diagram are cycles that were followed by continuation.")
-    elif "continuation" in answers:
-        yield tr("The curves over the map are bifurcations that were followed by continuation.")
+    followed = answers.get("continuation")
+    if isinstance(followed, Continuation) and followed.curves:
+        yield tr(
+            "The exact curves are bifurcations: solid where they bound stability, and dashed where the cycle is unstable anyway."
+        )
     if "robustness" in answers and kind == "map":
         yield tr("Cells where synchrony is stable on average but fragile are marked.")
     if any(slot.startswith(_PIN) for slot in answers) and kind == "map":
@@ -81,5 +83,9 @@ def description_of_view(state: State, plan: ViewPlan, results: Results) -> Descr
     }
     if state.view == "gallery":
         return _of_gallery(state, answers)
+    diagram = answers.get("bifurcation")
+    if isinstance(diagram, xr.Dataset) and len(chart.panels) == 1:
+        # Exact branches take the room of the Lyapunov numbers.
+        answers["bifurcation"] = diagram.drop_vars("parallel", errors="ignore")
     caption = [panels_text(chart.panels), *_overlay_sentences(chart, answers)]
     return described(caption, _curves(state, answers), list(answers.values()))

@@ -88,7 +88,7 @@ def _branches_panel(scenario: Scenario, result: Continuation, x: Axis) -> Panel:
             periods=", ".join(map(str, hidden)),
         )
     layers = branch_layers(of_periods(result, shown))
-    return Panel(title, x, Axis(density_label(scenario, 0)), layers)
+    return Panel(title, x, Axis(density_label(scenario, 0)), layers, kind="branches")
 
 
 def curve_layers(result: Continuation) -> list[Layer]:
@@ -124,5 +124,5 @@ def chart(scenario: Scenario, result: Continuation) -> Chart:
     panels = [_branches_panel(scenario, result, x)]
     if result.y_path and result.y_range and result.curves:
         y = axis(result.y_path, result.y_range)
-        panels.append(Panel(tr("Exact boundaries"), x, y, curve_layers(result)))
+        panels.append(Panel(tr("Exact boundaries"), x, y, curve_layers(result), kind="boundaries"))
     return Chart.grid(panels)

@@ -56,6 +56,21 @@ def test_panels_with_and_without_noise_and_an_axis_are_told_apart():
     assert text.count("μ = ") == 1 and "was not varied, we used μ = 0.05." in text
 
 
+def test_exact_branches_have_their_lines_and_no_lyapunov_numbers():
+    options = {"exact": True, "x": "f.migration.b", "x_low": 2, "x_high": 3}
+    state = state_of("turing", "bifurcation", options, {"f.size": 4})
+    plan, results = planned_and_run(state)
+    results["continuation"] = plan.wanted["continuation"][-1].run()
+    words = description_of_view(state, plan, results)
+    assert "solid where they are stable" in words.caption and "Beaded" in words.caption
+    assert "(Soares 2017)" in words.methods and "Lyapunov" not in words.methods
+
+
+def test_a_map_explains_its_line_and_its_stipple():
+    caption = described(state_of("figure-4.1", "map")).caption
+    assert "line is where L⊥ = 1." in caption and "above the level (unstable)" in caption
+
+
 def test_a_pin_gives_what_differs():
     state = state_of("figure-4.14", "compare")
     text = described(state.but(pins=[state.scenario.with_values({"local.r": 3.1})])).methods
