@@ -32,6 +32,8 @@
     return !(Math.abs(now.width - size.width) < RESIZE_PIXELS && Math.abs(now.height - size.height) < RESIZE_PIXELS);
   }
 
+  page.outgrown = outgrown;
+
   page.look = function () {
     if (outgrown()) size = measure();
     return { ...size, dark: root.dataset.theme === "dark", presenting: root.classList.contains("presenting") };
