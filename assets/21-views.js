@@ -1,4 +1,4 @@
-// The views, under the questions that they answer. A phone gets them as one list.
+// The views, under the questions that they answer. A narrow screen gets them as one list.
 (function (page) {
   const { element, fill } = page;
   const root = document.documentElement;
@@ -48,7 +48,9 @@
     const place = ["gallery", "verify"].includes(view) ? view : "explore";
     const figure = place === "gallery" && page.session.state.options.gallery?.figure;
     if (root.dataset.place !== place) document.querySelector("aside").scrollTop = 0;
-    if (root.dataset.view !== view || root.classList.contains("one-figure") !== Boolean(figure)) document.getElementById("view").scrollTop = 0;
+    if (root.dataset.view !== view || root.classList.contains("one-figure") !== Boolean(figure)) {
+      for (const scroller of document.querySelectorAll("main, #view")) scroller.scrollTop = 0;
+    }
     Object.assign(root.dataset, { place, view });
     page.flag("one-figure", figure);
     for (const button of document.querySelectorAll("header nav [data-edit]")) {

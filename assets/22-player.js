@@ -6,6 +6,8 @@
   const LATTICE_PER_SECOND = 12;
   const PAINT_MS = 30;
   const QUIET_MS = 150;
+  // In a smaller picture, names would hide the patches.
+  const LEAST_NAMED_SIDE = 160;
   const calm = matchMedia("(prefers-reduced-motion: reduce)");
   const player = (page.player = { running: !calm.matches, time: 0 });
   let movie = null;
@@ -58,7 +60,9 @@
     const extent = [0, 1].map((axis) => 2 * stage.points.reduce((most, point) => Math.max(most, Math.abs(point[axis])), 0.05));
     const side = Math.min(width / extent[0], height / extent[1]);
     const radius = Math.min(width, height) * (count > 2 ? Math.max(0.006, Math.min(0.07, 1.35 / count)) : 0.2);
-    const reach = side - (2.6 * radius + (stage.names.length ? 24 * devicePixelRatio : 0)) / Math.max(...extent);
+    const names = Math.min(clientWidth, clientHeight) < LEAST_NAMED_SIDE ? [] : stage.names;
+    const nameSize = 0.85 * parseFloat(getComputedStyle(parts.canvas).fontSize);
+    const reach = side - (2.6 * radius + (names.length ? 2.2 * nameSize * devicePixelRatio : 0)) / Math.max(...extent);
     const places = stage.points.map(([x, y]) => [width / 2 + x * reach, height / 2 - y * reach]);
     const pen = picture.getContext("2d");
     pen.strokeStyle = pen.fillStyle = getComputedStyle(parts.clock).color;
@@ -70,8 +74,8 @@
       pen.lineTo(...places[to]);
     }
     pen.stroke();
-    Object.assign(pen, { globalAlpha: 1, textAlign: "center", font: `${11 * devicePixelRatio}px system-ui, sans-serif` });
-    stage.names.forEach((name, site) => pen.fillText(name, places[site][0], places[site][1] - radius - 3));
+    Object.assign(pen, { globalAlpha: 1, textAlign: "center", font: `${nameSize * devicePixelRatio}px system-ui, sans-serif` });
+    names.forEach((name, site) => pen.fillText(name, places[site][0], places[site][1] - radius - 3));
     return { picture, places, radius };
   }
 
@@ -186,6 +190,7 @@
     quietUntil = performance.now() + QUIET_MS;
     movie = reply.movie;
     page.flag("playing-patches", movie && !movie.titles);
+    page.flag("playing-lattice", movie?.titles);
     if (reply.stage) [stage, backdrop] = [reply.stage, null];
     if (!movie) return;
     if (!parts) build();

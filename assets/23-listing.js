@@ -57,7 +57,9 @@
     const control = rowControl(site, cells[1]);
     control.dataset.focus = `site-${site}`;
     control.addEventListener("click", () => page.pick({ site }));
-    line.appendChild(element("td", "", "")).append(control);
+    const cell = line.appendChild(element("td", "", ""));
+    // A label lets a tick box be as large as a finger needs.
+    (control.type === "checkbox" ? cell.appendChild(element("label", "", "")) : cell).append(control);
     for (const event of ["pointerenter", "focusin"]) line.addEventListener(event, () => point(site));
     for (const event of ["pointerleave", "focusout"]) line.addEventListener(event, unpoint);
     return line;

@@ -6,25 +6,32 @@
   const { session } = page;
   const THEME = "metapop-theme";
   const CLICK_PIXELS = 4;
-  const RESIZE_PIXELS = 30;
+  const RESIZE_PIXELS = 12;
+  const USUAL_HEIGHT = 480;
+  // As in phone.css.
+  const PHONE = matchMedia("(max-width: 860px)");
   const ENDS = ["low", "high"];
   let size = {};
   let touched = null;
   let noteSaved = null;
 
+  // The room for the figure. One that asked for more must not be measured by what it was given.
   function measure() {
-    const { clientWidth, clientHeight } = byId("plot");
-    if (matchMedia("(max-width: 860px)").matches) {
-      // There the figure takes what the sheet of controls leaves, and the rest scrolls.
-      const room = byId("view").clientHeight - byId("player").clientHeight - 14;
-      return { width: Math.max(200, byId("view").clientWidth), height: root.classList.contains("listed") ? 270 : Math.max(0, room) };
-    }
-    const least = parseFloat(byId("plot").style.minHeight) || 0;
-    // A figure that asked for more room must not be measured by the room that it was given.
-    const spill = least ? byId("view").scrollHeight - byId("view").clientHeight : 0;
+    const plot = byId("plot");
+    const view = byId("view");
+    const width = Math.max(200, plot.clientWidth || view.clientWidth);
+    if (!plot.clientHeight) return { width, height: USUAL_HEIGHT };
     // Before the first reply, the verdict, tabs and options have yet to take their room.
     const coming = root.classList.contains("started") ? 0 : 75;
-    return { width: Math.max(200, clientWidth || byId("view").clientWidth), height: Math.max(0, clientHeight - spill - coming) || 480 };
+    if (PHONE.matches) {
+      // There it has what is left above the sheet of controls, and the rest scrolls.
+      const main = document.querySelector("main");
+      const above = plot.getBoundingClientRect().top + main.scrollTop;
+      return { width, height: Math.round(Math.max(0, main.getBoundingClientRect().bottom - above - coming)) };
+    }
+    if (!parseFloat(plot.style.minHeight)) return { width, height: plot.clientHeight - coming };
+    const least = parseFloat(getComputedStyle(byId("stage")).minHeight);
+    return { width, height: Math.round(Math.max(least, plot.clientHeight - (view.scrollHeight - view.clientHeight))) };
   }
 
   function outgrown() {
@@ -36,6 +43,8 @@
 
   page.look = function () {
     if (outgrown()) size = measure();
+    // A phone's figure is as high as it was drawn, where a wider screen's fills the stage.
+    byId("plot").style.setProperty("--room", `${size.height}px`);
     return { ...size, dark: root.dataset.theme === "dark", presenting: root.classList.contains("presenting") };
   };
 
@@ -247,6 +256,17 @@
     }
   }
 
+  // A low screen has room for only two rows of the sheet, and one of them should be a slider.
+  function revealFirstSlider() {
+    const building = new MutationObserver(() => {
+      const slider = byId("controls").querySelector(".field-slider");
+      if (!slider) return;
+      building.disconnect();
+      if (!root.classList.contains("teaching")) slider.scrollIntoView({ block: "nearest" });
+    });
+    building.observe(byId("controls"), { childList: true, subtree: true });
+  }
+
   page.startControls = function () {
     const query = new URLSearchParams(location.search);
     // The first screen has the patches beside its figure, which must be measured with them there.
@@ -265,7 +285,9 @@
       page.unfolded.add(section.dataset.section);
       if (!section.lastChild.hasChildNodes()) page.refresh();
     });
-    new ResizeObserver(page.checkSize).observe(byId("plot"));
+    const resizing = new ResizeObserver(page.checkSize);
+    for (const part of [byId("plot"), document.querySelector("main")]) resizing.observe(part);
+    if (PHONE.matches) revealFirstSlider();
     watchClicks();
     watchSliders();
   };

@@ -9,7 +9,8 @@ from dash import dcc, html
 from dash.development.base_component import Component
 from pydantic import BaseModel, Field
 
-from ...figures.for_page import NARROW, plotly_figure
+from ...figures.for_page import plotly_figure
+from ...figures.page_arrangement import NARROW
 from ...language import mark, tr
 from ..controls.mantine import attributes, widgets
 from .count_preview import COUNT_CONTROLS

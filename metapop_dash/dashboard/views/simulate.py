@@ -108,7 +108,12 @@ def dynamics_view(page: Page) -> ViewPlan:
             return without_result(results, "simulate")
         frames = figures.with_start(scenario, run) if from_start else figures.Frames.of(run)
         chart = figures.space_and_time(scenario, frames, component, window, sites, not from_start)
-        return Drawing(chart, movie=_movie(frames, component, window, chart))
+        movie = _movie(frames, component, window, chart)
+        if scenario.sites == 1:
+            # Its heatmap would be one stripe, which says less than its time series.
+            rest = chart.panels[1:]
+            chart = Chart(rest, [[0, 0, 1]] if len(rest) > 1 else [[0]])
+        return Drawing(chart, movie=movie)
 
     def banner(results: Results) -> Banner | None:
         return _banner(scenario, results, window, from_start)

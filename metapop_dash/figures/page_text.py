@@ -1,0 +1,143 @@
+"""Fitting a figure's words into their room on the page.
+
+Lengths are in pixels. Text cannot be measured outside the browser, so its width is estimated from
+its letters, as they are in the widest of the usual fonts.
+"""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from .chart import Axis, Dots, Panel
+from .page_layers import Box, text
+
+# As shares of the font's size.
+LINE_HEIGHT = 1.3
+_USUAL_LETTER = 0.63
+_LETTER_WIDTHS = (
+    dict.fromkeys("ijlíIJ .,:;'·", 0.31)
+    | dict.fromkeys("frt()-/", 0.4)
+    | dict.fromkeys("ABCDGHNOQRUVXZ", 0.73)
+    | dict.fromkeys("mwMW%=±≥⊥…", 0.9)
+)
+BOLD = 1.14
+# Where a dot's name may stand, in order of preference: steps across and up, and Plotly's word.
+_CAPTION_PLACES = (
+    (0, 1, "top center"),
+    (0, -1, "bottom center"),
+    (1, 0, "middle right"),
+    (-1, 0, "middle left"),
+)
+# A name may reach this far beyond its panel, into the gap before a title or a colour bar.
+_CAPTION_OVERHANG = 5
+
+
+@lru_cache(maxsize=4096)
+def width_of(words: str, font: float) -> float:
+    """Of one line that is not bold."""
+    return font * sum(_LETTER_WIDTHS.get(letter, _USUAL_LETTER) for letter in words)
+
+
+def wrapped(words: str, room: float, font: float, most_lines: int) -> list[str]:
+    """Broken between words. What the last line cannot hold gives way to an ellipsis."""
+    if width_of(words, font) <= room:
+        return [words]
+    lines: list[str] = []
+    for word in words.split(" "):
+        if lines and width_of(f"{lines[-1]} {word}", font) <= room:
+            lines[-1] += f" {word}"
+        elif len(lines) < most_lines:
+            lines.append(word)
+        else:
+            lines[-1] += "…"
+            break
+    return lines
+
+
+def markup(lines: list[str]) -> str:
+    """As Plotly takes them. The space keeps words apart for whoever copies or searches them."""
+    return " <br>".join(map(text, lines))
+
+
+def _shares(axis: Axis, values: object) -> np.ndarray:
+    """How far along the axis each value lies, from 0 to 1."""
+    assert axis.range is not None
+    places = np.append(axis.range, np.asarray(values, float))
+    with np.errstate(all="ignore"):
+        if axis.log:
+            places = np.log10(places)
+        return np.asarray((places[2:] - places[0]) / (places[1] - places[0]))
+
+
+def thinned(axis: Axis, length: float, font: float) -> Axis:
+    """Without the ticks that would stand less than a line from the one before."""
+    if not axis.ticks or axis.range is None:
+        return axis
+    kept = {}
+    last_place = np.inf
+    places = length * _shares(axis, list(axis.ticks))
+    for place, (value, label) in zip(places.tolist(), axis.ticks.items(), strict=True):
+        if abs(place - last_place) >= font:
+            kept[value] = label
+            last_place = place
+    return axis if len(kept) == len(axis.ticks) else replace(axis, ticks=kept)
+
+
+def _meet(first: Box, second: Box) -> bool:
+    across = first.left < second.right and second.left < first.right
+    return across and first.bottom < second.top and second.bottom < first.top
+
+
+class Captions:
+    """Places the names of one panel's dots, so that none covers another or leaves the panel."""
+
+    def __init__(self, panel: Panel, box: Box, font: float) -> None:
+        self.panel = panel
+        self.box = box
+        self.font = font
+        self.taken: list[Box] = []
+
+    def _is_free(self, spot: Box) -> bool:
+        box = self.box
+        overhang = max(
+            box.left - spot.left,
+            spot.right - box.right,
+            box.bottom - spot.bottom,
+            spot.top - box.top,
+        )
+        return overhang <= _CAPTION_OVERHANG and not any(_meet(spot, each) for each in self.taken)
+
+    def _take_place(self, caption: str, x: float, y: float, diameter: float) -> str | None:
+        half_width = width_of(caption, self.font) / 2
+        half_height = 0.6 * self.font
+        # As Plotly sets a name off from its dot.
+        gap = diameter / 1.6 + 1
+        for across, up, place in _CAPTION_PLACES:
+            middle = x + across * (gap + half_width)
+            level = y + up * (gap + half_height)
+            spot = Box(
+                middle - half_width, middle + half_width, level - half_height, level + half_height
+            )
+            if self._is_free(spot):
+                self.taken.append(spot)
+                return place
+        return None
+
+    def placed(self, dots: Dots) -> tuple[Dots, list[str]]:
+        """The dots and where each name stands. A name with no room is left to the tooltip."""
+        captions = list(dots.captions or [])
+        places = [_CAPTION_PLACES[0][2]] * len(captions)
+        if self.panel.x.range is None or self.panel.y.range is None:
+            return dots, places
+        box = self.box
+        x = box.left + (box.right - box.left) * _shares(self.panel.x, dots.x)
+        y = box.bottom + (box.top - box.bottom) * _shares(self.panel.y, dots.y)
+        diameters = np.broadcast_to(dots.size, len(captions))
+        named = [index for index, caption in enumerate(captions) if caption]
+        for index in sorted(named, key=lambda index: -diameters[index]):
+            if place := self._take_place(captions[index], x[index], y[index], diameters[index]):
+                places[index] = place
+            else:
+                captions[index] = ""
+        return replace(dots, captions=captions), places
