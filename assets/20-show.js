@@ -200,7 +200,8 @@
     if ("figure" in reply) {
       flag("no-figure", !reply.figure);
       if (reply.figure) {
-        byId("plot").style.minHeight = `${reply.figure.layout.meta.least_height}px`;
+        const { least_height: least, most_height: most } = reply.figure.layout.meta;
+        Object.assign(byId("plot").style, { minHeight: `${least}px`, maxHeight: most ? `${most}px` : "" });
         byId("plot").setAttribute("aria-label", reply.described);
         page.panels = reply.figure.layout.meta;
       }

@@ -178,6 +178,11 @@
     if (!movie?.titles) paint();
   };
 
+  // After the figure has changed. While time runs, the next frame sees to it.
+  page.placeCursor = function () {
+    if (movie && !movie.titles && !player.running) moveCursor(Math.floor(player.time));
+  };
+
   page.toggleTime = function () {
     player.running = !player.running;
     // The link and the downloads follow the frame that a lattice stops at.
@@ -205,11 +210,7 @@
     if (movie.titles && (chosen || (fresh && player.time))) player.running = false;
     player.time %= movie.shape[0];
     painted = {};
-    if (!movie.titles) {
-      paint();
-      // The cursor needs the figure, which is drawn a moment later.
-      if (!player.running) setTimeout(() => movie && !movie.titles && moveCursor(Math.floor(player.time)), 300);
-    }
+    if (!movie.titles) paint();
     if (!looping) loop(performance.now());
   };
 })(window.metapop);

@@ -32,6 +32,7 @@
       const { width, height } = plot.layout ?? {};
       const changed = Math.abs(width - frame.clientWidth) > 1 || Math.abs(height - frame.clientHeight) > 1;
       if (changed && frame.clientWidth && frame.clientHeight) window.Plotly.relayout(plot, { width: frame.clientWidth, height: frame.clientHeight });
+      page.placeCursor();
     }).observe(frame);
   }
 
@@ -43,5 +44,6 @@
     const { clientWidth: width, clientHeight: height } = plot.parentElement;
     window.Plotly.react(plot, figure.data, { ...figure.layout, ...(width && height ? { width, height } : {}) }, CONFIG);
     if (first) plot.on("plotly_relayout", page.zoomed);
+    page.placeCursor();
   };
 })(window.metapop);

@@ -29,6 +29,7 @@
       const above = plot.getBoundingClientRect().top + main.scrollTop;
       return { width, height: Math.round(Math.max(0, main.getBoundingClientRect().bottom - above - coming)) };
     }
+    if (plot.style.maxHeight) return { width, height: byId("stage").clientHeight };
     if (!parseFloat(plot.style.minHeight)) return { width, height: plot.clientHeight - coming };
     const least = parseFloat(getComputedStyle(byId("stage")).minHeight);
     return { width, height: Math.round(Math.max(least, plot.clientHeight - (view.scrollHeight - view.clientHeight))) };

@@ -81,7 +81,7 @@
       group(
         "div",
         "choice",
-        radio(`right-${index}`, word("isRight", index)),
+        group("label", "tick", radio(`right-${index}`, word("isRight", index))),
         input("input", `choice-${index}`, send, { "aria-label": word("choice", index) }),
         count > FEWEST_CHOICES && button(`remove-${index}`, "×", () => ask(withoutChoice(typedQuestion(), index)), { "aria-label": word("removeChoice", index) }),
       ),

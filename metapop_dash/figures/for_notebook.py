@@ -16,7 +16,8 @@ def standalone(chart: Chart, width: int, height: int) -> go.Figure:
     top = _TITLE_HEIGHT if chart.title else _MARGIN
     inner_height = height - top - _MARGIN
     described = plotly_figure(chart, width - 2 * _MARGIN, inner_height, pack=unpacked)
-    inner_height = max(inner_height, described["layout"].pop("meta")["least_height"])
+    heights = described["layout"].pop("meta")
+    inner_height = heights["least_height"] or heights["most_height"] or inner_height
     return go.Figure(described).update_layout(
         template="none",
         autosize=False,

@@ -22,8 +22,11 @@ from .page_layers import Box, Canvas, Data, Packer, packed, text
 from .page_text import Captions, markup, thinned, wrapped
 from .style import THEMES
 
-# From one tick to the next, in sizes of the font: along x, where years must fit, and along y.
-_X_TICK_SPACING = 4.5
+# From one tick to the next, in sizes of the font: along x, there for years and other long
+# numbers, and along y.
+_X_TICK_SPACING = 3.2
+_LONG_TICK_SPACING = 4.5
+_LONG_NUMBER = 1000
 _Y_TICK_SPACING = 1.6
 # On an axis with room for this many, Plotly's own choice of ticks fits.
 _ENOUGH_TICKS = 6
@@ -90,7 +93,9 @@ class _Figure(Canvas):
         data = self.axis(axis, frame.x_label, domain, hidden=not panel.layers)
         # The frame has room for ticks that are level or upright, and none for Plotly's slant.
         data["tickangle"] = 90 if frame.turns_x_ticks else 0
-        data |= _spaced_ticks(axis, length / (_X_TICK_SPACING * self.font))
+        is_short = axis.range and 1 <= max(map(abs, axis.range)) < _LONG_NUMBER
+        spacing = _X_TICK_SPACING if is_short else _LONG_TICK_SPACING
+        data |= _spaced_ticks(axis, length / (spacing * self.font))
         if cell.bare_x:
             data |= {"showticklabels": False, "title": {"text": ""}}
         return data
@@ -219,6 +224,7 @@ def plotly_figure(
         if chart.shared_x and index and panel.x.path:
             figure.layout[f"xaxis{_suffix(index)}"]["matches"] = "x"
     figure.layout["meta"]["least_height"] = needed_height if needed_height > height + 1 else 0
+    figure.layout["meta"]["most_height"] = needed_height if needed_height < height - 1 else 0
 
     decimal_mark = decimal(0.5)[1]
     layout = figure.layout | {

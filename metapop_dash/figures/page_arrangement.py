@@ -3,11 +3,12 @@
 Lengths are in pixels, unless they are said to be in sizes of the font.
 """
 
-from itertools import pairwise
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats
 from .chart import Chart, Panel
 from .page_layers import Box
 
@@ -26,8 +27,9 @@ X_LABELS_HEIGHT = 2.9
 _LEAST_BARE_HEIGHT = 7.5
 _LEAST_STACKED_HEIGHT = 13
 _USUAL_STACKED_HEIGHT = 20
-# A map that is much lower than it is wide loses its names.
-_SQUARE_HEIGHT = 25
+# A map: the least and the most height, and about what its words take across and down.
+_SQUARE_HEIGHTS = (15, 30)
+_SQUARE_MARGINS = (9, 5)
 
 
 class Cell(NamedTuple):
@@ -46,7 +48,7 @@ class Arrangement(NamedTuple):
     aligned: list[int]
 
 
-def _cells(chart: Chart, width: float, row_heights: np.ndarray) -> list[Cell]:
+def _cells(chart: Chart, width: float, row_heights: Floats) -> list[Cell]:
     row_tops = row_heights.sum() - np.cumsum([0, *row_heights])
     column_width = width / len(chart.rows[0])
     cells = []
@@ -69,8 +71,20 @@ def _fitting_font(cells: list[Cell], font: float) -> float:
     return min(font, max(roomy, _LEAST_LARGE_FONT))
 
 
+def _shared_out(height: float, shares: Floats, least: Floats) -> Floats:
+    """In proportion to the shares, except that none has less than its least."""
+    is_least = np.zeros(len(shares), bool)
+    while not is_least.all():
+        unit = (height - least[is_least].sum()) / shares[~is_least].sum()
+        heights = np.where(is_least, least, unit * shares)
+        if (heights >= least).all():
+            return heights
+        is_least |= heights < least
+    return least
+
+
 def _as_charted(chart: Chart, width: float, height: float, font: float) -> Arrangement:
-    """In the chart's own rows. The lowest grow at the cost of the others before the figure does."""
+    """In the chart's own rows. The lowest grow at the others' cost before the figure does."""
     rows = len(chart.rows)
     shares = np.array(chart.heights or [1] * rows, float)
     shares /= shares.sum()
@@ -81,9 +95,7 @@ def _as_charted(chart: Chart, width: float, height: float, font: float) -> Arran
         least[:-1] -= font
         least[-1] += X_LABELS_HEIGHT * font - font
     height = max(height, float(least.sum()))
-    row_heights = height * shares
-    if (row_heights < least).any():
-        row_heights = least + (height - least.sum()) * shares
+    row_heights = _shared_out(height, shares, least)
     aligned = list(range(len(chart.panels))) if len(chart.rows[0]) == 1 else []
     return Arrangement(_cells(chart, width, row_heights), height, font, aligned)
 
@@ -93,50 +105,69 @@ def _have_one_x_axis(upper: Panel, lower: Panel) -> bool:
     return is_named and upper.x == lower.x and not (upper.square or lower.square)
 
 
-def _stacked(chart: Chart, width: float, height: float, font: float) -> Arrangement:
-    """One above another. As many as can be read share the `height`, and the rest follow below it."""
-    font = min(font, _LEAST_LARGE_FONT)
-    panels = chart.panels
-    joined = [_have_one_x_axis(upper, lower) for upper, lower in pairwise(panels)] + [False]
-    follows = [False, *joined]
+def _map_height(panel: Panel, width: float, font: float) -> float:
+    """What a panel with one scale on both axes can use, at this width."""
+    across, down = (font * margin for margin in _SQUARE_MARGINS)
+    aspect = np.ptp(panel.x.range) / np.ptp(panel.y.range) if panel.x.range and panel.y.range else 1
+    least, most = (font * end for end in _SQUARE_HEIGHTS)
+    return float(np.clip((width - across) / aspect + down, least, most))
 
-    def least_height(index: int, is_bare: bool) -> float:
-        if panels[index].square:
-            return min(_SQUARE_HEIGHT * font, max(height / 2, _USUAL_STACKED_HEIGHT * font))
-        if is_bare:
-            return _LEAST_BARE_HEIGHT * font
-        if follows[index]:
-            return (_LEAST_BARE_HEIGHT + X_LABELS_HEIGHT) * font
-        return _LEAST_STACKED_HEIGHT * font
 
-    def first_heights(count: int) -> np.ndarray:
-        """The last panel above the fold labels its x axis, whatever follows."""
-        return np.array([least_height(at, joined[at] and at < count - 1) for at in range(count)])
+def _least_heights(panels: list[Panel], font: float) -> Floats:
+    """Of stacked panels. The last labels its x axis, as does any above a different one."""
+    joined = [False, *starmap(_have_one_x_axis, pairwise(panels)), False]
+    heights = []
+    for index, panel in enumerate(panels):
+        if panel.square:
+            heights.append(_SQUARE_HEIGHTS[0])
+        elif joined[index + 1]:
+            heights.append(_LEAST_BARE_HEIGHT)
+        elif joined[index]:
+            heights.append(_LEAST_BARE_HEIGHT + X_LABELS_HEIGHT)
+        else:
+            heights.append(_LEAST_STACKED_HEIGHT)
+    return font * np.array(heights, float)
 
+
+def _heights_above_the_fold(chart: Chart, width: float, height: float, font: float) -> Floats:
+    """Of as many of the first panels as can be read in this height, and at least one."""
     count = 1
-    while count < len(panels) and first_heights(count + 1).sum() <= height:
+    while count < len(chart.panels):
+        if _least_heights(chart.panels[: count + 1], font).sum() > height:
+            break
         count += 1
-    heights = first_heights(count)
-    is_column = len(chart.rows) == len(panels) and chart.heights is not None
-    shares = np.array(chart.heights[:count] if chart.heights and is_column else [1.0] * count)
-    heights = heights + max(0, height - heights.sum()) * shares / shares.sum()
-    if panels[0].square and count == 1 < len(panels):
-        # A map cannot use more height than width, and the next panel had better show itself.
-        heights = np.minimum(heights, width)
-    below = [
-        font * (_SQUARE_HEIGHT if panel.square else _USUAL_STACKED_HEIGHT)
-        for panel in panels[count:]
-    ]
-    tops = np.cumsum([0, *reversed([*heights, *below])])[::-1].tolist()
+    panels = chart.panels[:count]
+    least = _least_heights(panels, font)
+    is_column = len(chart.rows) == len(chart.panels)
+    shares = np.array(chart.heights[:count], float) if chart.heights and is_column else least
+    heights = _shared_out(height, shares, least)
+    most = [_map_height(panel, width, font) if panel.square else np.inf for panel in panels]
+    return np.minimum(heights, most)
+
+
+def _stacked(chart: Chart, width: float, height: float, font: float) -> Arrangement:
+    """One above another. The first share the `height`, and the rest follow below it."""
+    font = min(font, _LEAST_LARGE_FONT)
+    heights = _heights_above_the_fold(chart, width, height, font).tolist()
+    above_the_fold = len(heights)
+    for panel in chart.panels[above_the_fold:]:
+        heights.append(
+            _map_height(panel, width, font) if panel.square else _USUAL_STACKED_HEIGHT * font
+        )
+    joined = [False, *starmap(_have_one_x_axis, pairwise(chart.panels)), False]
+    tops = np.cumsum([0, *reversed(heights)])[::-1].tolist()
     cells = [
-        Cell(Box(0, width, tops[index + 1], tops[index]), joined[index] and index < count - 1)
-        for index in range(len(panels))
+        Cell(Box(0, width, bottom, top), bare_x=joined[index + 1] and index + 1 < above_the_fold)
+        for index, (top, bottom) in enumerate(pairwise(tops))
     ]
-    aligned = [index for index in range(len(panels)) if joined[index] or follows[index]]
+    aligned = [index for index in range(len(cells)) if joined[index] or joined[index + 1]]
     return Arrangement(cells, tops[0], font, aligned)
 
 
 def arranged(chart: Chart, width: float, height: float, font: float) -> Arrangement:
-    """The figure is taller than `height` only if its panels could not be read in it."""
+    """The figure is taller than `height` only if its panels could not be read in it.
+
+    It is lower only if it has narrow maps, which cannot use more.
+    """
     arrange = _stacked if width < NARROW else _as_charted
     return arrange(chart, width, height, font)

@@ -15,7 +15,7 @@ _LEGEND_KEY_WIDTH = 47
 _LEAST_BOX_SIDE = 20
 _MOST_LINES = 3
 # Ticks that Plotly chooses are taken to be this wide.
-USUAL_TICK = "0.005"
+_USUAL_TICK = "0.005"
 # Between a title and the next cell's.
 _TITLE_GAP = 8
 _LEGEND_LINE_HEIGHT = 1.45
@@ -90,7 +90,7 @@ def _bar_width(panel: Panel, length: float, font: float) -> float:
         if not (has_bar and isinstance(layer, Dots | Heat) and layer.scale):
             continue
         scale = layer.scale
-        ticks = max(width_of(name, font) for name in scale.names or (USUAL_TICK,))
+        ticks = max(width_of(name, font) for name in scale.names or (_USUAL_TICK,))
         lines = len(bar_label(scale.label, length, font)) if scale.label else 0
         widths.append(ticks + 26 + lines * LINE_HEIGHT * font)
     return max(widths)
@@ -104,7 +104,7 @@ def margins_of(panel: Panel, length: float, font: float) -> Margins:
     """For a box of this height. A lower one needs more lines for the labels along its sides."""
     left = 1.2 * font
     if panel.y.ticks != {}:
-        ticks = (panel.y.ticks or {0: USUAL_TICK}).values()
+        ticks = (panel.y.ticks or {0: _USUAL_TICK}).values()
         left = 10 + max(width_of(tick, font) for tick in ticks)
         left += len(_y_label(panel, length, font)) * LINE_HEIGHT * font
     return Margins(left, _bar_width(panel, length, font))

@@ -44,6 +44,7 @@ def scenes():
         ],
         "series": [("restore", with_patches().to_dict()), ("counts", _COUNTS)],
         "counts": [("view", "counts")],
+        "before a fit": [("view", "fit")],
         "fit": [("fit", None)],
         "gallery": [("view", "gallery")],
         "a figure of the gallery": [("figure", "two-group-4.14")],

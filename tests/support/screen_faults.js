@@ -182,6 +182,13 @@ function findWrapped() {
   }
 }
 
+function findBrokenWords() {
+  for (const label of all(".field .label", scope).filter(isShown)) {
+    const lines = texts.filter(({ element }) => element === label).length;
+    if (lines > label.firstChild?.textContent.split(/[\s-]/).length) faults.add(`broken word: ${nameOf(label)}`);
+  }
+}
+
 function findSmallTargets() {
   for (const { element, box } of controls) {
     if (Math.min(box.width, box.height) < rules.target - 0.01) faults.add(`small target: ${nameOf(element)} is ${Math.round(box.width)} × ${Math.round(box.height)}`);
@@ -198,6 +205,7 @@ function findSmallType() {
 findClipped();
 findOverlaps();
 findSqueezed();
+findBrokenWords();
 findSmallTargets();
 if (!covering) {
   findHiddenAxes();

@@ -9,7 +9,7 @@ FAULTS = Path(__file__).with_suffix(".js").read_text()
 SETTLE = """
 const [done] = arguments, flags = document.documentElement.classList, {session} = metapop;
 const isBusy = () => session.inFlight || session.searching || ["pending", "working"].some((flag) => flags.contains(flag));
-const isMoving = () => document.getAnimations().some((each) => each.playState === "running" && each.effect.getTiming().iterations === 1);
+const isMoving = () => document.getAnimations().some((each) => each.timeline === document.timeline && each.playState === "running" && each.effect.getTiming().iterations === 1);
 let calmFrames = 0;
 (function look() {
   if (!session.inFlight && metapop.outgrown()) metapop.refresh();

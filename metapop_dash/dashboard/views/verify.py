@@ -33,6 +33,8 @@ def _draw(results: Results) -> Drawing:
     head = [tr("What"), tr("Printed"), tr("Ours"), tr("Verdict"), tr("Why")]
     for name, study in data("studies").items():
         rows = [_row(check) for check in report.checks if check.study == name]
+        if not rows:
+            continue
         items += [
             Text(tr(study["title"]), "heading"),
             Text(tr(study["text"])),
