@@ -7,7 +7,7 @@
 import numpy as np
 
 from ..language import decimal
-from .chart import Axis, Chart, Dots, Heat, Line, Panel, Picture
+from .chart import Axis, Chart, Dots, Hatching, Heat, Line, Panel, Picture
 from .page_arrangement import NARROW, Cell, arranged
 from .page_frame import (
     Frame,
@@ -18,7 +18,7 @@ from .page_frame import (
     title_font,
     title_width,
 )
-from .page_layers import Box, Canvas, Data, Packer, packed, text
+from .page_layers import TRANSPARENT, Box, Canvas, Data, Packer, packed, text
 from .page_text import Captions, markup, thinned, wrapped
 from .style import THEMES
 
@@ -37,7 +37,6 @@ _MOST_NOTE_LINES = 20
 _LEGEND_PADDING = 3
 # Each line of a legend is a legend to Plotly. Their numbers are this far apart, to stay distinct.
 _LEGEND_NUMBERS = 1000
-_TRANSPARENT = "rgba(0,0,0,0)"
 _FONT_FAMILY = "system-ui, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif"
 
 
@@ -49,6 +48,9 @@ def _spaced_ticks(axis: Axis, room: float) -> Data:
         decades = float(np.log10(axis.range[1] / axis.range[0]))
         if decades < _FEW_DECADES or room < _ENOUGH_TICKS:
             return {"dtick": max(1, int(np.ceil(decades / max(room, 1))))}
+    if axis.readout and axis.range:
+        # No more than one a year.
+        room = min(room, float(np.ptp(axis.range)) - 1)
     return {"nticks": max(int(room), 2) + 1} if room < _ENOUGH_TICKS or axis.readout else {}
 
 
@@ -129,7 +131,7 @@ class _Figure(Canvas):
                 "y": bottom / self.height,
                 "xanchor": "right",
                 "yanchor": "bottom",
-                "bgcolor": _TRANSPARENT,
+                "bgcolor": TRANSPARENT,
             }
             legends |= dict.fromkeys(names, legend)
         self.annotate(
@@ -150,7 +152,7 @@ class _Figure(Canvas):
             y=(box.bottom + box.top) / 2,
             xanchor="center",
             yanchor="middle",
-            font={"color": self.theme["muted"]},
+            font={"color": self.theme["ink"]},
         )
 
     def fit_colour_bar(self, trace: Data, label: str, box: Box) -> None:
@@ -174,7 +176,7 @@ class _Figure(Canvas):
                 {"xaxis": x_axis, "yaxis": y_axis, "showlegend": False, **trace, **placing}
                 for trace in self.drawn(layer, box, x_axis, y_axis)
             ]
-            if isinstance(layer, Line | Dots) and layer.name:
+            if isinstance(layer, Line | Dots | Hatching) and layer.name:
                 traces[-1] |= {
                     "name": text(layer.name),
                     "showlegend": True,
@@ -231,8 +233,8 @@ def plotly_figure(
         "autosize": True,
         "margin": {"l": 0, "r": 0, "t": 0, "b": 0, "autoexpand": False},
         "font": {"size": font, "color": figure.theme["ink"], "family": _FONT_FAMILY},
-        "paper_bgcolor": _TRANSPARENT,
-        "plot_bgcolor": _TRANSPARENT,
+        "paper_bgcolor": TRANSPARENT,
+        "plot_bgcolor": TRANSPARENT,
         "hovermode": "closest",
         "showlegend": True,
         "separators": decimal_mark + " ",

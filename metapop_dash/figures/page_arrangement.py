@@ -28,7 +28,7 @@ _LEAST_BARE_HEIGHT = 7.5
 _LEAST_STACKED_HEIGHT = 13
 _USUAL_STACKED_HEIGHT = 20
 # A map: the least and the most height, and about what its words take across and down.
-_SQUARE_HEIGHTS = (15, 30)
+_SQUARE_HEIGHTS = (18, 30)
 _SQUARE_MARGINS = (9, 5)
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .chart import Dots, Heat, Line, Panel
+from .chart import Dots, Hatching, Heat, Line, Panel
 from .page_arrangement import X_LABELS_HEIGHT, Cell
 from .page_layers import Box
 from .page_text import BOLD, LINE_HEIGHT, width_of, wrapped
@@ -68,7 +68,7 @@ def _legend_lines(panel: Panel, room: float, font: float) -> list[list[str]]:
     """Plotly would break a legend only at the whole figure's edge."""
     lines: list[list[str]] = []
     for layer in panel.layers:
-        if not (isinstance(layer, Line | Dots) and layer.name):
+        if not (isinstance(layer, Line | Dots | Hatching) and layer.name):
             continue
         if lines and legend_width([*lines[-1], layer.name], font) <= room:
             lines[-1].append(layer.name)

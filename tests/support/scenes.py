@@ -1,5 +1,7 @@
 """Every view, as the edits that make it draw. The scenarios are small, so that they are cheap."""
 
+from typing import NamedTuple
+
 from editing import with_patches
 from made_up_counts import ricker_counts
 
@@ -7,50 +9,65 @@ from metapop_dash.dashboard.state.state import State
 
 _COUNTS = {
     "counts": ricker_counts([40, 50, 20], years=15).tolist(),
-    "labels": ["a", "b", "c"],
+    "labels": ["Alder", "Birch", "Cedar"],
     "times": list(range(2001, 2016)),
 }
 _SHORT_RUN = {"run.transient": 100, "run.steps": 100}
+_SMALL_LATTICE = {"network.rows": 12, "network.columns": 12, "f.size": 144, **_SHORT_RUN}
+_FEW_RUNS = {"runs": 40, "horizon": 20}
+_FIGURE = ("#figure .nsewdrag", "aside [role=slider]")
+_FILM = (*_FIGURE, "#player canvas", "#player input", "#play-button")
 
 
-def _opened(preset, view, values=_SHORT_RUN, **options):
+class Scene(NamedTuple):
+    """`in_sight` selects what must be seen with no scrolling, on every screen."""
+
+    edits: list
+    in_sight: tuple = _FIGURE
+
+
+def _opening(preset, view, values=_SHORT_RUN, **options):
     state = State.of_preset(preset)
     state = state.but(scenario=state.scenario.with_values(values), view=view)
-    return [("restore", state.with_options(view, **options).to_dict())]
+    return ("restore", state.with_options(view, **options).to_dict())
 
 
 def scenes():
     """By name. One that does not begin by opening something goes on from the one before it."""
-    small_lattice = {"network.rows": 12, "network.columns": 12, "f.size": 144, **_SHORT_RUN}
-    few_runs = {"runs": 40, "horizon": 20}
     return {
-        "first screen": [("preset", "two-clusters")],
-        "bifurcation": _opened("two-clusters", "bifurcation"),
-        "exact branches": _opened("two-patches", "bifurcation", exact=True),
-        "map": _opened("two-clusters", "map", resolution="64"),
-        "compare": _opened("two-clusters", "compare"),
-        "equilibrium": _opened("turing", "equilibrium"),
-        "fragility": _opened("fragile", "fragility"),
-        "attractors": _opened("figure-4.15", "attractors", resolution="64"),
-        "spectrum": _opened("drifting", "spectrum"),
-        "convergence": _opened("two-clusters", "convergence"),
-        "lattice": _opened("lattice", "lattice", small_lattice),
-        "network": _opened("landscape", "network"),
-        "ranking": _opened("landscape", "patches", **few_runs),
-        "reserve": [("option:reserve", True)],
-        "risk with doubts": [
-            *_opened("extinction", "extinction", **few_runs),
-            ("unsure:f.local.r", None),
-        ],
-        "series": [("restore", with_patches().to_dict()), ("counts", _COUNTS)],
-        "counts": [("view", "counts")],
-        "before a fit": [("view", "fit")],
-        "fit": [("fit", None)],
-        "gallery": [("view", "gallery")],
-        "a figure of the gallery": [("figure", "two-group-4.14")],
-        "verify": [("view", "verify")],
-        "a lesson's question": [("lesson", "moran")],
-        "a lesson's answer": [("answer", "0")],
-        "recap": [("step", "1"), ("answer", "0"), ("step", "1")],
-        "editor": [("lesson", "synchrony"), ("study:edit", None)],
+        "first screen": Scene([("preset", "two-clusters")], _FILM),
+        "bifurcation": Scene([_opening("two-clusters", "bifurcation")]),
+        "exact branches": Scene([_opening("two-patches", "bifurcation", exact=True)]),
+        "map": Scene([_opening("two-clusters", "map", resolution="16")]),
+        "compare": Scene([_opening("two-clusters", "compare")]),
+        "equilibrium": Scene([_opening("turing", "equilibrium", resolution="16")]),
+        "fragility": Scene([_opening("fragile", "fragility", longest=6)]),
+        "attractors": Scene([_opening("figure-4.15", "attractors", resolution="16")]),
+        "spectrum": Scene([_opening("drifting", "spectrum")]),
+        "convergence": Scene([_opening("two-clusters", "convergence")]),
+        "lattice": Scene(
+            [_opening("lattice", "lattice", _SMALL_LATTICE)], (*_FIGURE, "#play-button")
+        ),
+        "network": Scene([_opening("landscape", "network")]),
+        "ranking": Scene(
+            [_opening("landscape", "patches", **_FEW_RUNS)], (*_FIGURE, "#listing td")
+        ),
+        "reserve": Scene([("option:reserve", True)]),
+        "risk with doubts": Scene(
+            [_opening("extinction", "extinction", **_FEW_RUNS), ("unsure:f.local.r", None)]
+        ),
+        "series": Scene([("restore", with_patches().to_dict()), ("counts", _COUNTS)]),
+        "counts": Scene([("view", "counts")]),
+        "fit": Scene([("fit_own_sites", None)], (*_FIGURE, '[data-edit="use_fit"]')),
+        "a figure of the gallery": Scene([("figure", "two-group-4.14")], ("#figure .nsewdrag",)),
+        "verify": Scene([("view", "verify")], ("#remarks td",)),
+        "a lesson's question": Scene(
+            [("lesson", "moran")],
+            ("#player canvas", "#lesson .written", '[data-edit="answer"]:last-child'),
+        ),
+        "a lesson's answer": Scene([("answer", "0")], (*_FILM, '#lesson [data-edit="step"]')),
+        "recap": Scene([("step", "1"), ("answer", "0"), ("step", "1")], ("#recap .badge",)),
+        "editor": Scene([("lesson", "synchrony"), ("study:edit", None)], ("#editor input",)),
+        # Last, since the server goes on drawing its thumbnails.
+        "gallery": Scene([("leave", None), ("figure", None), ("view", "gallery")], (".card",)),
     }

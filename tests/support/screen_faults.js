@@ -154,8 +154,7 @@ function isWhollyInSight({ element, box, inSight }) {
 }
 
 function findHiddenAxes() {
-  const wanted = panels.slice(0, rules.panels ?? panels.length);
-  for (const { element } of wanted) {
+  for (const { element } of panels.slice(0, rules.panels ?? panels.length)) {
     const [, x, y] = element.dataset.subplot.match(/(x\d*)(y\d*)/);
     const parts = labels.filter((label) => label.element.closest(`.${x}tick, .${y}tick, .g-${x}title, .g-${y}title`));
     if (![boxed("panel")(element), ...parts].every(isWhollyInSight)) faults.add(`off screen: the axes ${x} and ${y}`);

@@ -39,7 +39,8 @@ PHONE = Screen(390, 844)
 # Also about what a browser's bars leave of a larger one.
 SMALL_PHONE = Screen(360, 640)
 LAPTOP = Screen(1366, 768)
-SCREENS = [LAPTOP, Screen(1366, 768, True), Screen(1024, 768, True), Screen(1024, 768), PHONE]
+PROJECTOR = Screen(1024, 768, presenting=True)
+SCREENS = [LAPTOP, Screen(1366, 768, presenting=True), PROJECTOR, Screen(1024, 768), PHONE]
 
 
 def settle(page):
