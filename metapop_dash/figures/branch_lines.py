@@ -16,13 +16,14 @@ from ..arrays import Bools, Floats
 from ..language import decimal, tr
 from . import style
 from .branch_words import DIRECTIONS, KINDS, change_name, name_of, out_of_step_name, stable_ranges
-from .chart import Dots, Layer, Line
+from .chart import Axis, Dots, Layer, Line
 
 COLOURS = {"parallel": style.outcome_colour(0), "transverse": style.TRANSVERSE}
 _BOLD = 2.2
 _THIN = 1.0
-# These are shares of the axis: the least between captions, and that between beads.
-_CAPTION_GAP = 1 / 12
+# Captions must stay apart on a phone, whose axis has room for about so many letters.
+_LETTERS_ACROSS = 45
+# Beads are this share of the axis apart on a stable line, and twice that on an unstable one.
 _BEAD_GAP = 1 / 24
 # At first only the shortest few periods are drawn, and any that is stable on such a share of the axis.
 _CALM_PERIODS = 3
@@ -30,6 +31,7 @@ _WIDELY_STABLE = 0.05
 # A ring has an event for every wave. Beyond so many that decide nothing, none of those is drawn.
 _MOST_MINOR_EVENTS = 12
 _MOST_BRANCHES_IN_READOUT = 4
+_HEADROOM = 1.06
 
 
 class Stretch(NamedTuple):
@@ -101,6 +103,19 @@ def _shown_clusters(branch: OutOfStepBranch, group: str | None) -> list[int]:
     return [index for index, name in enumerate(branch.groups) if group in (None, name)]
 
 
+def with_room(axis: Axis, result: Continuation, component: int, group: str | None) -> Axis:
+    """An axis that suits the sites in step, raised to hold the stable cycles out of step too."""
+    tops = [
+        np.array(branch.density)[branch.stable][..., _shown_clusters(branch, group), component]
+        for branch in result.out_of_step or ()
+        if any(branch.stable)
+    ]
+    highest = _HEADROOM * max((top.max(initial=0) for top in tops), default=0)
+    if axis.range is None or highest <= axis.range[1]:
+        return axis
+    return replace(axis, range=(axis.range[0], float(highest)))
+
+
 def _beads(stretch: Stretch, gap: float) -> Floats:
     """[x or y, bead]: the line's places at each multiple of the gap."""
     x, y, wanted = stretch
@@ -147,14 +162,16 @@ def _distinct(stretches: list[Stretch]) -> list[Stretch]:
     return list(by_heights.values())
 
 
-def _captions(events: list[Event], least_gap: float) -> list[str]:
+def _captions(events: list[Event], x_range: list[float]) -> list[str]:
     """The kind of each event that changes stability, where there is room after the last caption."""
     captions = []
-    last_captioned = -np.inf
+    taken_up_to = -np.inf
     for event in events:
-        if event.decides and event.x - last_captioned > least_gap:
-            captions.append(tr(KINDS[event.kind]))
-            last_captioned = event.x
+        caption = tr(KINDS[event.kind])
+        reach = (len(caption) + 1) / 2 * np.ptp(x_range) / _LETTERS_ACROSS
+        if event.decides and taken_up_to < event.x - reach and event.x + reach < x_range[1]:
+            captions.append(caption)
+            taken_up_to = event.x + reach
         else:
             captions.append("")
     return captions
@@ -186,7 +203,7 @@ def _drawn_events(result: Continuation) -> list[Event]:
 
 def _event_dots(result: Continuation, component: int, group: str | None) -> Iterator[Dots]:
     drawn = _drawn_events(result)
-    captions = _captions(drawn, least_gap=_CAPTION_GAP * np.ptp(result.x_range))
+    captions = _captions(drawn, result.x_range)
     first_group = next(iter(result.scenario.groups))
     for direction, colour in COLOURS.items():
         places = [place for place, event in enumerate(drawn) if event.direction == direction]

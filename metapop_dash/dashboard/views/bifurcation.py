@@ -1,5 +1,7 @@
 """The bifurcation diagram, with L⊥ and L∥ of the same orbits beneath it."""
 
+from functools import partial
+
 import xarray as xr
 
 from ...analysis.machinery.cost import densities, generations, step_work
@@ -9,8 +11,8 @@ from ...analysis.questions.bifurcation import bifurcation
 from ...analysis.questions.continuation import Continuation
 from ...figures.analyses.bifurcation import diagram, faded
 from ...figures.analyses.lyapunov import number_panels
-from ...figures.branch_lines import branch_layers
-from ...figures.chart import Chart, Layer
+from ...figures.branch_lines import branch_layers, with_room
+from ...figures.chart import Chart, Layer, Panel
 from ...language import mark, tr
 from ..controls.items import ItemRow
 from .axes import Page
@@ -101,10 +103,12 @@ def bifurcation_view(page: Page) -> ViewPlan:
         whole_network = page.switch("network", tr("Whole network"))
     exact = ExactOverlay(page, tr("Exact branches"), out_of_step=True)
 
-    def exact_layers(followed: Continuation) -> list[Layer]:
+    def exact_layers(panel: Panel, followed: Continuation) -> list[Layer]:
         shown, chips = chosen_branches(page, followed)
         if chips:
             exact.remarks.append(ItemRow([*chips, *out_of_step_remarks(shown, whole_network)]))
+        if not page.zoom("density"):
+            panel.y = with_room(panel.y, shown, component, group)
         return branch_layers(shown, component, group)
 
     def draw(results: Results) -> Drawing:
@@ -114,7 +118,7 @@ def bifurcation_view(page: Page) -> ViewPlan:
         top = diagram(scenario, orbits, component, group, page.zoom("density"))
         # The branches tell stability themselves, and need the height of the numbers' panels.
         panels = [faded(top)] if exact.wanted else [top, *number_panels(scenario, orbits)]
-        exact.add_to(panels[0], results, exact_layers)
+        exact.add_to(panels[0], results, partial(exact_layers, panels[0]))
         panels = [page.marked(panel) for panel in panels]
         rows = [[index] for index in range(len(panels))]
         chart = Chart(panels, rows, list(_ROW_HEIGHTS[len(panels)]), shared_x=True)

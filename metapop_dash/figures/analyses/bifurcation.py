@@ -31,7 +31,7 @@ _SATURATION = 45
 _FAINTEST = 0.2
 _SOLID = 0.95
 # The share of its opacity that a diagram keeps beneath lines.
-_FADED = 0.4
+_FADED = 0.5
 # Larger densities are on their way to diverging, and would flatten the rest.
 _LARGEST_SHOWN = 1e12
 

@@ -68,3 +68,12 @@ def test_chips_choose_what_is_drawn_and_ask_for_nothing_new():
     _, stable_x = drawn_x(panel, "stable")
     assert stable_x.min() > 2.99 and stable_x.max() > 3.559
     assert "out of step" not in [getattr(layer, "name", "") for layer in panel.layers]
+
+
+def test_the_axis_has_room_for_sites_that_are_fuller_than_in_step():
+    pair = scenario("global", group(2, ricker(1.5), sigmoid(1, 0), 1), transient=100, steps=10)
+    state = State(scenario=pair, view="bifurcation")
+    _, plan = planned(state.with_options(exact=True, x="f.migration.b", x_low=0, x_high=8))
+    results = {slot: stages[-1].run() for slot, stages in plan.wanted.items()}
+    (branch,) = results["continuation"].out_of_step
+    assert plan.draw(results).chart.panels[0].y.range[1] > np.max(branch.density) > 1.2
