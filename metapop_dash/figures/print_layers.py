@@ -106,6 +106,8 @@ class Pen:
     def _hatching(self, layer: Hatching) -> None:
         corners = np.column_stack(layer.polygon())
         hatched = Polygon(corners, fill=False, hatch="////////", edgecolor=HATCHING, linewidth=0)
+        # Above the stipple, which then shares one picture with the map.
+        hatched.set_zorder(1.5)
         # Unlike add_patch, this does not walk the whole outline for the axes' limits.
         self.axes.add_artist(hatched)
         self.keys.append(Key(layer.name, ("hatched",), hatched))

@@ -105,17 +105,18 @@ def test_a_figure_as_svg_has_its_titles_and_axes(run):
     text = svg_text("a.svg")
     assert text.index("n = 20, k = 5") < text.index("n = 20, k = 10")
     assert text.count("μ of group f") == text.count("μ of group g") == 2
-    assert text.endswith("Figure 4.2. L⊥ over both migration rates, r = 4; global network")
+    assert "Figure 4.2. L⊥ over both migration rates, r = 4; global network" in text
 
 
-def test_a_figure_as_pdf_has_two_maps_with_their_colour_bars(run):
+def test_a_figure_as_pdf_has_two_maps_over_one_colour_bar(run):
     run("figure 4.2 --out a.pdf --resolution 8")
-    assert [width > 300 for width in pdf_image_widths("a.pdf")] == [True, False, True, False]
+    first, second, bar = pdf_image_widths("a.pdf")
+    assert first == second > bar
 
 
 def test_a_figure_as_png_has_a_map_on_each_side(run):
     run("figure 4.2 --out a.png --resolution 8")
-    assert Image.open("a.png").width == 1800
+    assert Image.open("a.png").width == round(175 / 25.4 * 300)
     assert coloured_quarters("a.png") == [[True, True], [True, True]]
 
 

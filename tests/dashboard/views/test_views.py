@@ -15,7 +15,7 @@ from metapop_dash.dashboard.state import links
 from metapop_dash.dashboard.views import QUESTIONS, TABS, planned
 from metapop_dash.dashboard.views.gallery import in_explorer
 from metapop_dash.figures.analyses.persistence import what_matters
-from metapop_dash.figures.chart import Heat, Line
+from metapop_dash.figures.chart import Hatching, Heat, Line
 from metapop_dash.figures.labels import short_names
 from metapop_dash.figures.standard import chart_of
 
@@ -217,7 +217,7 @@ def test_each_panel_opens_by_itself(name):
         assert opened.groups == specs.scenario_of(specs.variants(panel)[0]).groups
 
 
-def test_a_map_fills_what_is_undecided_and_says_where_its_bar_is_clipped():
+def test_a_map_hatches_what_is_undecided_and_says_where_its_bar_is_clipped():
     grid = mp.sweep(
         mp.load("two-scale"),
         ("migration.mu", np.linspace(0, 0.5, 12)),
@@ -226,10 +226,9 @@ def test_a_map_fills_what_is_undecided_and_says_where_its_bar_is_clipped():
     undecided = (np.abs(grid["transverse"] - 1) <= 2 * grid["transverse_error"]).values
     grid["transverse"][0, -1] = 5
     undecided[0, -1] = False
-    heat, filled = [layer for layer in chart_of(grid).panels[0].layers if isinstance(layer, Heat)][
-        :2
-    ]
-    assert undecided.mean() > 0.2 and (np.isfinite(filled.z) == undecided).all()
+    layers = {type(layer): layer for layer in reversed(chart_of(grid).panels[0].layers)}
+    heat = layers[Heat]
+    assert undecided.mean() > 0.2 and (layers[Hatching].where == undecided).all()
     assert heat.scale.clipped and mp.plot(grid).data[0].colorbar.ticktext[-1] == "≥ 2"
     assert "μ of all groups: %{x" in mp.plot(grid).data[0].hovertemplate
 
