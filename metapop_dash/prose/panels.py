@@ -117,9 +117,9 @@ def _about_the_level(panel: Panel, lines: list[Line]) -> Iterator[str]:
         yield tr("The black line is where {equation}.", equation=lines[0].name)
     for layer in panel.layers:
         if isinstance(layer, Stipple):
-            yield tr("Stippled cells are above the level ({name}).", name=layer.name)
+            yield tr("Stippled cells are above the boundary ({name}).", name=layer.name)
         if isinstance(layer, Hatching):
-            yield tr("Hatched cells are undecided: within two standard errors of that level.")
+            yield tr("Hatched cells are undecided: within two standard errors of the boundary.")
 
 
 def _about_layers(panel: Panel) -> Iterator[str]:

@@ -67,8 +67,8 @@ def test_exact_branches_have_their_lines_and_no_lyapunov_numbers():
 
 
 def test_a_map_explains_its_line_and_its_stipple():
-    caption = described(state_of("figure-4.1", "map")).caption
-    assert "line is where L⊥ = 1." in caption and "above the level (unstable)" in caption
+    caption = described(state_of("figure-4.1", "map", values={"run.steps": 1000})).caption
+    assert "line is where L⊥ = 1." in caption and "above the boundary (unstable)" in caption
 
 
 def test_a_pin_gives_what_differs():
