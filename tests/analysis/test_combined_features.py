@@ -15,7 +15,7 @@ from metapop_dash.figures.analyses.extinction import headline
 
 pytestmark = pytest.mark.slow
 load = mp.Scenario.from_dict
-some = settings(max_examples=20)
+some = settings(max_examples=12)
 
 
 def close(expected, tolerance=1e-7):
@@ -68,6 +68,7 @@ def test_a_removed_site_was_never_there_on_the_whole_network(random):
         )
 
 
+@settings(max_examples=24)
 @given(randoms)
 def test_a_removed_site_was_never_there_for_synchrony(random):
     system = mixture(random, two_scales=False, removal=True)

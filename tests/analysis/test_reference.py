@@ -53,10 +53,11 @@ def assert_close(found, expected, tolerance):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("case", ADDITIONS, ids=[case["name"] for case in ADDITIONS])
-def test_a_case_through_the_command(case, engine, tmp_path, capsys):
+def test_a_case_through_the_command(case, tmp_path, capsys):
+    """On the compiled engine alone. The cases above and the property tests hold numpy to it."""
     (path := tmp_path / "case.json").write_text(json.dumps(case["scenario"]))
     command, *flags = case["command"]
-    assert main([command, str(path), *flags, "--json", "--engine", engine]) == 0
+    assert main([command, str(path), *flags, "--json"]) == 0
     result = json.loads(capsys.readouterr().out)
     for name, expected in case["expect"].items():
         assert_close(result[name], expected, case["tolerance"].get(name))

@@ -23,9 +23,10 @@ return [...document.querySelectorAll("button, input, textarea, [role=slider]")].
 """
 
 
-def test_a_link_outlives_the_server_and_the_browser(browse, new_cache):
+def test_a_link_outlives_the_server_and_the_browser(page, browse, new_cache):
+    first = page
     with server(new_cache()) as (url, _):
-        first = browse(url)
+        first.open(url)
         first.type("set:f.local.r", "3,1")
         first.view("map")
         first.point((0.2, 0.6), (0.6, 0.2))

@@ -62,26 +62,34 @@ def test_a_wrong_password_is_named_and_loses_no_edit(troubled):
     assert rate_in(page.script("return metapop.session.state")) == 1 and not page.all("#alert")
 
 
-@pytest.mark.parametrize("refused", ["the edit", "its state", "before sending"])
-def test_a_message_that_is_too_large_is_given_up(refused, troubled):
+def refuse_the_edit(page):
+    page.refusal = lambda message: 413 if message["edits"] else None
+    page.type(RATE, "1")
+    assert len(page.refused) == 1
+
+
+def refuse_its_state(page):
+    page.refusal = lambda message: 413 if rate_in(message["state"]) == 1 else None
+    page.type(RATE, "1")
+    page.script("metapop.refresh()")
+
+
+def refuse_before_sending(page):
+    page.script("metapop.settings.messageBytes = 1e5; metapop.edit('open', 'a'.repeat(2e5))")
+
+
+def test_a_message_that_is_too_large_is_given_up(troubled):
     page = troubled()
-    page.type(RATE, "2")
-    if refused == "the edit":
-        page.refusal = lambda message: 413 if message["edits"] else None
-        page.type(RATE, "1")
-        assert len(page.refused) == 1
-    elif refused == "its state":
-        page.refusal = lambda message: 413 if rate_in(message["state"]) == 1 else None
-        page.type(RATE, "1")
-        page.script("metapop.refresh()")
-    else:
-        page.script("metapop.settings.messageBytes = 1e5; metapop.edit('open', 'a'.repeat(2e5))")
-    page.rest()
-    assert "too large for this server" in page.text("#alert")
-    page.until(lambda: page.value(RATE) == 2)
-    page.refusal = lambda message: None
-    page.type(RATE, "1.5")
-    assert rate_in(page.script("return metapop.session.state")) == 1.5 and not page.all("#alert")
+    for refuse in (refuse_the_edit, refuse_its_state, refuse_before_sending):
+        page.type(RATE, "2")
+        refuse(page)
+        page.rest()
+        assert "too large for this server" in page.text("#alert"), refuse
+        page.until(lambda: page.value(RATE) == 2)
+        page.refusal = lambda message: None
+        page.type(RATE, "1.5")
+        assert rate_in(page.script("return metapop.session.state")) == 1.5, refuse
+        assert not page.all("#alert"), refuse
 
 
 def test_a_servers_error_shows_its_id_and_silence_is_retried(troubled, monkeypatch, caplog):

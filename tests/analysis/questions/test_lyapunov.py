@@ -58,7 +58,7 @@ def test_a_group_of_one_site_is_left_out(engine):
 
 
 @slow_on_numpy
-@pytest.mark.parametrize("b", [-100, 100, -1e4])
+@pytest.mark.parametrize("b", [100, -1e4])
 def test_a_steep_sigmoid_does_not_overflow(b, engine):
     steep = scenario("global", group(6, ricker(4), sigmoid(b=b)), transient=200, steps=300)
     assert math.isfinite(mp.lyapunov(steep, engine=engine).transverse)

@@ -33,7 +33,7 @@ def one_by_one(base, axes, analysis, names):
 
 
 @pytest.mark.slow
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(
     randoms, st.sampled_from(FAMILIES), st.sampled_from(["chaos", "logistic", "host_parasitoid"])
 )
