@@ -33,6 +33,8 @@ _ENOUGH_TICKS = 6
 # A logarithmic axis over no more powers of ten has a tick at each, if they fit.
 _FEW_DECADES = 7
 _MOST_NOTE_LINES = 20
+# A note is all that its panel has to say, so it is larger than the axes' text.
+_NOTE_SIZE = 1.2
 # Plotly pads a legend by this much, which would lift it into the title.
 _LEGEND_PADDING = 3
 # Each line of a legend is a legend to Plotly. Their numbers are this far apart, to stay distinct.
@@ -146,13 +148,14 @@ class _Figure(Canvas):
         return legends
 
     def add_note(self, note: str, box: Box) -> None:
+        size = _NOTE_SIZE * self.font
         self.annotate(
-            markup(wrapped(note, box.right - box.left, self.font, _MOST_NOTE_LINES)),
+            markup(wrapped(note, box.right - box.left, size, _MOST_NOTE_LINES)),
             x=(box.left + box.right) / 2,
             y=(box.bottom + box.top) / 2,
             xanchor="center",
             yanchor="middle",
-            font={"color": self.theme["ink"]},
+            font={"color": self.theme["ink"], "size": size},
         )
 
     def fit_colour_bar(self, trace: Data, label: str, box: Box) -> None:

@@ -58,7 +58,10 @@ SHOWS = {
     "spread": mark("Distribution of {x} over the draws, above its mean and its 95% interval."),
     "influence": mark("Share of the answer's variance that is owed to each uncertain parameter."),
     "draws": mark("Each draw's {y}, against its value of {x}."),
-    "patches": mark("{title}: each circle is a site, and colour gives {colour}."),
+    "patches": mark("{title}: each circle is a site, and colour gives its {colour}."),
+    "reserve": mark(
+        "The reserve: rings mark its sites, and colour gives each site's frequency among the nearly best sets."
+    ),
     "effects": mark(
         "Effect of losing each of the most important sites ({x}), with bars of two standard errors to either side. An equals sign marks a tie."
     ),

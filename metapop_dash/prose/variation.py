@@ -49,11 +49,11 @@ def _axis(name: str, values: Floats) -> str:
 
 def _law(doubt: Doubt) -> str:
     if doubt.draws:
-        return tr("from a joint sample of {values}", values=spread(np.array(doubt.draws)))
+        return tr("from a joint sample ({values})", values=spread(np.array(doubt.draws)))
     first, second = map(number, doubt.numbers)
     if doubt.normal:
         return tr(
-            "from a normal law of mean {mean} and standard deviation {deviation}, cut to its allowed range",
+            "from a normal law (mean {mean}, standard deviation {deviation}) cut to its allowed range",
             mean=first,
             deviation=second,
         )

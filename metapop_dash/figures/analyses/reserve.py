@@ -95,7 +95,10 @@ def reserve_map(result: Reserve, budget: float) -> Panel:
     else:
         values = chosen.astype(float)
         label = tr("chosen")
-    return landscape(result.scenario, tr("The reserve"), values, label, top=1, rings=rings)
+    panel = landscape(result.scenario, tr("The reserve"), values, label, top=1, rings=rings)
+    if budget == result.budget and panel.kind == "patches":
+        panel.kind = "reserve"
+    return panel
 
 
 def curve_panel(result: Reserve, budget: float) -> Panel:
