@@ -199,7 +199,9 @@ class Pen:
             case Hatching():
                 self._hatching(layer)
             case Stipple():
-                self.keys.append(Key(layer.name, ("dots",), self.axes.scatter([], [], **_STIPPLE)))
+                sample = self.axes.scatter([], [], **_STIPPLE)
+                sample.remove()
+                self.keys.append(Key(layer.name, ("dots",), sample))
             case Picture():
                 extent = (*layer.x, *layer.y)
                 self.axes.imshow(layer.pixels, extent=extent, origin="lower", aspect="auto")

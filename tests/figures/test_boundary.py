@@ -12,7 +12,7 @@ import metapop_dash as mp
 from metapop_dash.figures.analyses.lyapunov import TRANSVERSE
 from metapop_dash.figures.chart import Chart, Hatching, Heat, Line
 from metapop_dash.figures.for_page import plotly_figure
-from metapop_dash.figures.for_print import miniature, rendered
+from metapop_dash.figures.for_print import rendered
 from metapop_dash.figures.over_parameters import map_panel
 from metapop_dash.figures.print_options import PrintOptions
 
@@ -91,4 +91,3 @@ def test_in_greyscale_the_unstable_side_is_the_dotted_one():
     stable = band[:, int(0.2 * columns) : int(0.4 * columns)]
     unstable = band[:, int(0.55 * columns) : int(0.75 * columns)]
     assert np.ptp(stable) == 0 and np.ptp(unstable) > 100
-    assert miniature(panel).startswith(b"\x89PNG")

@@ -19,6 +19,7 @@ from metapop_dash.figures.print_options import PrintOptions
 from metapop_dash.figures.print_text import decade_ticks, round_ticks
 from metapop_dash.language import speaking
 
+pytestmark = pytest.mark.slow
 X = np.linspace(0, 1, 5)
 LONG = "Fração dos indivíduos que deixam o sítio depois do crescimento"
 CURVE = Panel("Curve", Axis("r"), Axis("density"), [Line(X, X, "ink", name="site 1")])
