@@ -95,7 +95,7 @@ def _in_step_lines(result: Continuation, component: int, group: str | None) -> I
         repelling += _stretches(branch.x, densities, ~stable_in_step)
     yield Line(*joined(attracting), "ink", tr("stable"), width=_BOLD, readout=False)
     yield Line(*joined(repelling), "muted", tr("unstable"), dashed=True, width=_THIN, readout=False)
-    name = tr("unstable: sites part")
+    name = tr("unstable: sites drift apart")
     yield Line(*joined(parting), "ink", name, dashed=True, width=_BOLD, readout=False)
 
 
@@ -186,7 +186,7 @@ def _readout(result: Continuation, event: Event) -> str:
     if len(leaving) > _MOST_BRANCHES_IN_READOUT:
         lines.append("→ …")
     if event.direction == "transverse" and event.kind == "neimark_sacker":
-        lines.append(f"→ {tr('the sites part, but onto no cycle')}")
+        lines.append(f"→ {tr('the sites drift apart, but onto no cycle')}")
     return "\n".join(lines)
 
 

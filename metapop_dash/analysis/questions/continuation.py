@@ -255,7 +255,7 @@ def continuation(
         if out_of_step and any(map(_is_transverse_loop, events)):
             notices.append(
                 tr(
-                    "At a transverse Neimark–Sacker point the sites part onto a closed curve and not a cycle, so no branch leaves there."
+                    "At a transverse Neimark–Sacker point the sites drift apart onto a closed curve and not a cycle, so no branch leaves there."
                 )
             )
         status = "partial" if stops else "ok"

@@ -21,7 +21,7 @@ def test_a_cycle_whose_sites_would_part_is_not_drawn_as_stable():
     result = mp.continuation(pair, ("migration.b", (-12, 0)), out_of_step=True)
     (panel,) = chart_of(result).panels
     stable, stable_x = drawn_x(panel, "stable")
-    parting, parting_x = drawn_x(panel, "unstable: sites part")
+    parting, parting_x = drawn_x(panel, "unstable: sites drift apart")
     unstable, _ = drawn_x(panel, "unstable")
     assert stable_x.min() > -4.1 and parting_x.max() < -3.9
     assert parting.dashed and unstable.dashed and not stable.dashed
