@@ -241,7 +241,7 @@ def test_a_message_that_fits_nothing_is_refused(edit, tab):
 def test_a_table_that_could_be_distances_is_not_taken_for_shares():
     table = b"0,3,40\n3,0,50\n40,50,0"
     items, network = file_preview.read_network(table, None, True)
-    assert network is None and "distances or flows" in items[0].text
+    assert network is None and "distances, or shares" in items[0].text
     assert file_preview.read_network(table, "distances", False)[1]["kind"] == "landscape"
 
 
