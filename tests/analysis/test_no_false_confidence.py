@@ -196,3 +196,16 @@ def test_a_verdict_survives_a_start_moved_by_a_billionth(random, name, twins):
     found = [mp.lyapunov(each) for each in (base, moved)]
     decided = {each.verdict for each in found} - {"undecided"}
     assert len(decided) < 2 or any("special" in said(each) for each in found)
+
+
+def test_a_cycle_that_only_equal_sites_keep_is_said_to_be_unstable():
+    # The network is chaotic. About one run in four locks into two clusters of period 22 or 24.
+    locked = 0
+    for seed in range(40):
+        run = mp.simulate(mp.load("turing-chaos").with_values({"run.seed": seed}))
+        repeats = len(np.unique(run["density"].values.round(6))) < 100
+        warned = "ends on an unstable cycle" in run.attrs["notices"]
+        assert warned or not repeats, seed
+        assert not warned or len(np.unique(run["density"].values[-100:].round(6))) < 100, seed
+        locked += warned
+    assert locked

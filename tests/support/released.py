@@ -72,6 +72,7 @@ COMMANDS = [
         f"spectrum turing --set f.size=8 --set local.r=0.5 --set network.kind={graph}"
         for graph in ("random --set network.links=3", "scale_free --set network.links=2")
     ),
+    "continuation two-patches --x local.r=2.8:3.4 --longest 2 --out-of-step --periods 1,2",
 ]
 
 

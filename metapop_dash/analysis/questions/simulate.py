@@ -34,7 +34,7 @@ from ..machinery.results import attributes
 from ..methods.measured_synchrony.sites import site_coordinates
 from ..methods.notices.migration_laws import fraction_notices
 from ..methods.notices.orbit_ends import dither_notice, status_notices
-from ..methods.notices.rounding import collapsed, emptied_by_underflow
+from ..methods.notices.rounding import collapsed, emptied_by_underflow, on_repelling_cycle
 from ..methods.notices.scales import negative_notices, scale_notices
 from .lyapunov import lyapunov_columns, verdict_of
 
@@ -108,6 +108,29 @@ def _in_exact_synchrony(state: Floats, wiring: Wiring) -> bool:
     leaders = state[:, wiring.leaders[wiring.group_of]]
     gaps = np.abs(state - leaders)[:, wiring.present]
     return bool(gaps.max() <= _LOCKED * np.abs(state).max())
+
+
+@np.errstate(all="ignore")
+def _held_in_clusters(engine: Engine, batch: Batch, last: Floats, wiring: Wiring) -> bool:
+    """Whether only some sites have become equal, and so keep the run on an unstable cycle.
+
+    Dither scales a whole group alike, so it cannot drive these apart.
+    """
+    densities = last[:, wiring.present, 0]
+    if not densities.all():
+        # An empty site or an absent species may be all that makes the cycle unstable.
+        return False
+    totals = np.sort(densities.sum(axis=0))
+    has_twins = (np.diff(totals) <= _LOCKED * np.abs(last).max()).any()
+    if not has_twins or _in_exact_synchrony(last, wiring):
+        return False
+    return on_repelling_cycle(engine, batch, last)
+
+
+def _held_notice() -> str:
+    return tr(
+        "The run ends on an unstable cycle, and stays there only because the computer cannot tell some sites apart. Add a little local noise to see what real populations would do."
+    )
 
 
 def _lock_notices(scenario: Scenario, batch: Batch, last: Floats, engine: str) -> list[str]:
@@ -200,12 +223,15 @@ def simulate(
     density = trajectory.record[..., 0].transpose(0, 2, 1)
     status = _status(runner, batch, levels, trajectory)
 
-    if trajectory.dithered:
+    is_plain = status == "ok" and not levels.random
+    if is_plain and _held_in_clusters(runner, batch, trajectory.last, wiring):
+        notices.append(_held_notice())
+    elif trajectory.dithered:
         notices.append(dither_notice())
     notices += fraction_notices(scenario, batch, trajectory.last)
     notices += negative_notices(scenario, density.min(), density.max())
     notices += status_notices(status)
-    if status == "ok" and not levels.random:
+    if is_plain:
         with np.errstate(all="ignore"):
             notices += _lock_notices(scenario, batch, trajectory.last, engine)
 

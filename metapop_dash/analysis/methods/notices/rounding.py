@@ -6,7 +6,7 @@ from ....arrays import Floats
 from ....engine.batches.batch import Batch
 from ....engine.interface import Engine
 from ....engine.orbits.exponents import stretches
-from ....engine.orbits.settling import SHORT_WINDOW
+from ....engine.orbits.settling import SHORT_WINDOW, cycle_at
 from ....engine.orbits.underflow import always_leaves_survivors
 from ....engine.tangent import orbit_tangent
 
@@ -31,6 +31,12 @@ def collapsed(engine: Engine, batch: Batch, last: Floats) -> bool:
         return False
     _, periods = engine.recur(batch, last, SHORT_WINDOW, 0.0)
     return bool(periods[0]) and _disturbance_grows(engine, batch, last)
+
+
+def on_repelling_cycle(engine: Engine, batch: Batch, last: Floats) -> bool:
+    """Whether a run ends on a cycle that repels it, to within rounding."""
+    orbit = cycle_at(engine, batch, last, SHORT_WINDOW)
+    return bool(orbit.period[0]) and _disturbance_grows(engine, batch, last)
 
 
 def emptied_by_underflow(engine: Engine, batch: Batch) -> bool:
