@@ -257,15 +257,10 @@
     }
   }
 
-  // A low screen has room for only two rows of the sheet, and one of them should be a slider.
+  // A phone's sheet shows only a few rows, and one of them should be a slider.
   function revealFirstSlider() {
-    const building = new MutationObserver(() => {
-      const slider = byId("controls").querySelector(".field-slider");
-      if (!slider) return;
-      building.disconnect();
-      if (!root.classList.contains("teaching")) slider.scrollIntoView({ block: "nearest" });
-    });
-    building.observe(byId("controls"), { childList: true, subtree: true });
+    if (!PHONE.matches || root.classList.contains("teaching") || document.querySelector("aside").scrollTop) return;
+    byId("controls").querySelector(".field-slider")?.scrollIntoView({ block: "nearest" });
   }
 
   page.startControls = function () {
@@ -288,7 +283,8 @@
     });
     const resizing = new ResizeObserver(page.checkSize);
     for (const part of [byId("plot"), document.querySelector("main")]) resizing.observe(part);
-    if (PHONE.matches) revealFirstSlider();
+    new MutationObserver(revealFirstSlider).observe(byId("controls"), { childList: true, subtree: true });
+    PHONE.addEventListener("change", revealFirstSlider);
     watchClicks();
     watchSliders();
   };

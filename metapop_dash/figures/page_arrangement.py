@@ -28,7 +28,7 @@ _LEAST_BARE_HEIGHT = 7.5
 _LEAST_STACKED_HEIGHT = 13
 _USUAL_STACKED_HEIGHT = 20
 # A map: the least and the most height, and about what its words take across and down.
-_SQUARE_HEIGHTS = (18, 30)
+_SQUARE_HEIGHTS = (14, 30)
 _SQUARE_MARGINS = (9, 5)
 
 
@@ -119,7 +119,8 @@ def _least_heights(panels: list[Panel], font: float) -> Floats:
     heights = []
     for index, panel in enumerate(panels):
         if panel.square:
-            heights.append(_SQUARE_HEIGHTS[0])
+            has_axes = panel.x.ticks != {}
+            heights.append(_SQUARE_HEIGHTS[0] + has_axes * 2 * X_LABELS_HEIGHT)
         elif joined[index + 1]:
             heights.append(_LEAST_BARE_HEIGHT)
         elif joined[index]:

@@ -81,7 +81,7 @@ def test_menus_and_dialogs_suit_a_phone_and_a_projector(language, theme, page, a
     check("glossary", "#terms", [PHONE])
     click(page, '[data-field="preset"] input')
     check("examples", "[role=listbox]", [PHONE])
-    click(page, "#status-bar [aria-haspopup]")
+    click(page, "#status-bar [aria-haspopup=menu]")
     check("downloads", "[role=menu]", [PHONE])
     click(page, '[data-do="menu"]')
     problems += faults(page, PHONE)

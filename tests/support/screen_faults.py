@@ -6,15 +6,19 @@ from typing import NamedTuple
 FAULTS = Path(__file__).with_suffix(".js").read_text()
 
 # Done when the server has no more to say, and the figure was drawn for the room that it has.
+# It reports back in time for Selenium, which lets no script run for long.
 SETTLE = """
 const [done] = arguments, flags = document.documentElement.classList, {session} = metapop;
 const isBusy = () => session.inFlight || session.searching || ["pending", "working"].some((flag) => flags.contains(flag));
 const isMoving = () => document.getAnimations().some((each) => each.timeline === document.timeline && each.playState === "running" && each.effect.getTiming().iterations === 1);
+const giveUp = performance.now() + 10000;
 let calmFrames = 0;
 (function look() {
   if (!session.inFlight && metapop.outgrown()) metapop.refresh();
   calmFrames = isBusy() || isMoving() ? 0 : calmFrames + 1;
-  calmFrames < 3 ? requestAnimationFrame(look) : done();
+  if (calmFrames === 3 || performance.now() > giveUp) done(calmFrames === 3);
+  else if (calmFrames) requestAnimationFrame(look);
+  else setTimeout(look, 20);
 })();
 """
 PRESENT = """
@@ -44,7 +48,7 @@ SCREENS = [LAPTOP, Screen(1366, 768, presenting=True), PROJECTOR, Screen(1024, 7
 
 
 def settle(page):
-    page.driver.execute_async_script(SETTLE)
+    page.until(lambda: page.driver.execute_async_script(SETTLE))
 
 
 def show_on(page, screen):
