@@ -117,7 +117,7 @@ class _Figure(Canvas):
         box = frame.box
         width = title_width(frame.title, self.font)
         title_end = cell.right
-        legends = {}
+        legends: dict[str, str] = {}
         for line, names in enumerate(frame.legend):
             length = legend_width(names, self.font)
             beside = width if frame.is_legend_beside_title else 0
