@@ -63,7 +63,7 @@
 
   function typedQuestion() {
     const rows = [...byId("editor").querySelectorAll(".choice")];
-    const right = rows.findIndex((row) => row.firstChild.checked);
+    const right = rows.findIndex((row) => row.querySelector("[type=radio]").checked);
     return { text: named("question").value, choices: rows.map((row) => row.children[1].value), answer: right < 0 ? null : right, explanation: named("explanation").value };
   }
 

@@ -14,8 +14,9 @@ _LEGEND_KEY_WIDTH = 47
 # However little room is left, a plotting box keeps this much.
 _LEAST_BOX_SIDE = 20
 _MOST_LINES = 3
-# Ticks that Plotly chooses are taken to be this wide.
+# Ticks that Plotly chooses are taken to be this wide, and its powers of ten wider.
 _USUAL_TICK = "0.005"
+_POWER_TICK = "0.0005"
 # Between a title and the next cell's.
 _TITLE_GAP = 8
 _LEGEND_LINE_HEIGHT = 1.45
@@ -104,7 +105,8 @@ def margins_of(panel: Panel, length: float, font: float) -> Margins:
     """For a box of this height. A lower one needs more lines for the labels along its sides."""
     left = 1.2 * font
     if panel.y.ticks != {}:
-        ticks = (panel.y.ticks or {0: _USUAL_TICK}).values()
+        usual = _POWER_TICK if panel.y.log else _USUAL_TICK
+        ticks = (panel.y.ticks or {0: usual}).values()
         left = 10 + max(width_of(tick, font) for tick in ticks)
         left += len(_y_label(panel, length, font)) * LINE_HEIGHT * font
     return Margins(left, _bar_width(panel, length, font))

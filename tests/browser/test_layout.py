@@ -15,8 +15,10 @@ WALKS = pytest.mark.parametrize(("language", "theme"), [("en", "light"), ("pt_BR
 
 
 def reopen(page, address, language, theme="light"):
-    page.script("localStorage.setItem('metapop-theme', arguments[0])", theme)
-    page.open(f"{address}?lang={language}")
+    if (language, theme) != ("en", "light"):
+        page.script("localStorage.setItem('metapop-theme', arguments[0])", theme)
+        page.open(f"{address}?lang={language}")
+    assert page.script("return document.documentElement.dataset.theme") == theme
 
 
 def go(page, *edits):
@@ -33,6 +35,8 @@ def click(page, selector):
 @WALKS
 def test_every_view_suits_every_screen(language, theme, page, address):
     reopen(page, address, language, theme)
+    # A card is as large without its thumbnail, which the server would take seconds to draw.
+    page.script("IntersectionObserver.prototype.observe = () => {}")
     # To and fro, which saves a resize. So axe-core sees a view on the laptop in one walk, and on
     # the phone in the other.
     screens = SCREENS if language == "en" else SCREENS[::-1]

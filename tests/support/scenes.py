@@ -68,6 +68,5 @@ def scenes():
         "a lesson's answer": Scene([("answer", "0")], (*_FILM, '#lesson [data-edit="step"]')),
         "recap": Scene([("step", "1"), ("answer", "0"), ("step", "1")], ("#recap .badge",)),
         "editor": Scene([("lesson", "synchrony"), ("study:edit", None)], ("#editor input",)),
-        # Last, since the server goes on drawing its thumbnails.
         "gallery": Scene([("leave", None), ("figure", None), ("view", "gallery")], (".card",)),
     }
