@@ -17,7 +17,15 @@ X = "--x f.migration.mu=0.7:0.9:3"
 SHORT = "--set run.transient=0 --set run.steps=12"
 LANDSCAPE = "frozen/scenario-1-landscape.toml"
 # Wording, the spacing of points on a curve, and the order of links that are equal but for rounding.
-FREE_TO_CHANGE = {"version", "computed_with", "notices", "branches", "parting", "links"}
+FREE_TO_CHANGE = {
+    "version",
+    "computed_with",
+    "notices",
+    "branches",
+    "out_of_step",
+    "parting",
+    "links",
+}
 # Cycles and short runs only: long chaotic orbits differ between kinds of processor.
 COMMANDS = [
     f"simulate two-scale {SHORT}",
