@@ -23,19 +23,16 @@ return [...document.querySelectorAll("button, input, textarea, [role=slider]")].
 """
 
 
-def test_a_link_outlives_the_server_and_the_browser(page, browse, new_cache):
-    first = page
+def test_a_link_needs_neither_its_server_nor_its_browser(page, address, browse, new_cache):
+    page.type("set:f.local.r", "3,1")
+    page.view("map")
+    page.point((0.2, 0.6), (0.6, 0.2))
+    page.press("Share")
+    page.find("#share-body summary").click()
+    link, figure = page.find("#share-link").get_attribute("value"), page.figure
+    assert page.find("img.qr") and link == page.driver.current_url
     with server(new_cache()) as (url, _):
-        first.open(url)
-        first.type("set:f.local.r", "3,1")
-        first.view("map")
-        first.point((0.2, 0.6), (0.6, 0.2))
-        first.press("Share")
-        first.find("#share-body summary").click()
-        link, figure = first.find("#share-link").get_attribute("value"), first.figure
-        assert first.find("img.qr") and link == first.driver.current_url
-        first.driver.get("about:blank")
-    with server(new_cache(), port=url.split(":")[2].strip("/")):
+        link = link.replace(address, url)
         second = browse(link)
         assert second.figure == figure
         second.open(link.replace("#", "?embed=1#"))
