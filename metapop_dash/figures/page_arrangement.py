@@ -127,7 +127,7 @@ def _least_heights(panels: list[Panel], font: float) -> Floats:
             heights.append(_LEAST_BARE_HEIGHT + X_LABELS_HEIGHT)
         else:
             heights.append(_LEAST_STACKED_HEIGHT)
-    return font * np.array(heights, float)
+    return np.array([font * height for height in heights], float)
 
 
 def _heights_above_the_fold(chart: Chart, width: float, height: float, font: float) -> Floats:

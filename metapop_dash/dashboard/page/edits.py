@@ -246,7 +246,9 @@ _STATE_EDITS: dict[str, Callable[[Edit], State]] = {
     "fit": lambda edit: fit_edits.asked(edit.state),
     "view": _view,
     "option": lambda edit: navigation.with_option(edit.state, edit.subject, edit.value),
-    "shows": lambda edit: edit.state.with_options(**{f"shows_{edit.subject}": bool(edit.value)}),
+    "shows": lambda edit: edit.state.with_options(
+        edit.state.view, **{f"shows_{edit.subject}": bool(edit.value)}
+    ),
     "zoom": lambda edit: navigation.zoomed(edit.state, edit.value),
     "unzoom": lambda edit: navigation.unzoomed(edit.state),
     "tick": lambda edit: navigation.ticked(edit.state),
