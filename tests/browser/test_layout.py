@@ -3,7 +3,7 @@
 import pytest
 from accessibility import serious
 from editing import PATCHES
-from scenes import scenes
+from scenes import WITH_NEW_CONTROLS, scenes
 from screen_faults import LAPTOP, PHONE, PROJECTOR, SCREENS, SMALL_PHONE, faults, settle, show_on
 from selenium.webdriver import Keys
 
@@ -50,7 +50,8 @@ def test_every_view_suits_every_screen(language, theme, page, address):
             problems += [
                 f"{name}, {screen}: {each}" for each in faults(page, screen, scene.in_sight)
             ]
-        problems += [f"{name}, {screen}: {each}" for each in serious(page)]
+        within = None if name in WITH_NEW_CONTROLS else "main"
+        problems += [f"{name}, {screen}: {each}" for each in serious(page, within)]
         screens = screens[::-1]
     assert views == set(VIEWS)
     assert not problems, "\n".join(problems)
@@ -68,7 +69,7 @@ def test_menus_and_dialogs_suit_a_phone_and_a_projector(language, theme, page, a
             show_on(page, screen)
             problems.extend(f"{name}, {screen}: {each}" for each in faults(page, screen))
         if len(screens) > 1:
-            problems.extend(f"{name}: {each}" for each in serious(page))
+            problems.extend(f"{name}: {each}" for each in serious(page, "[role=dialog]"))
         page.driver.switch_to.active_element.send_keys(Keys.ESCAPE)
         page.until(lambda: not page.all(selector))
 

@@ -17,6 +17,16 @@ _SMALL_LATTICE = {"network.rows": 12, "network.columns": 12, "f.size": 144, **_S
 _FEW_RUNS = {"runs": 40, "horizon": 20}
 _FIGURE = ("#figure .nsewdrag", "aside [role=slider]")
 _FILM = (*_FIGURE, "#player canvas", "#player input", "#play-button")
+# The other scenes have only kinds of control that these have, in their header and their sidebar.
+WITH_NEW_CONTROLS = (
+    "first screen",
+    "risk with doubts",
+    "series",
+    "a figure of the gallery",
+    "a lesson's question",
+    "a lesson's answer",
+    "editor",
+)
 
 
 class Scene(NamedTuple):
