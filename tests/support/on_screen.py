@@ -12,7 +12,7 @@ from metapop_dash.dashboard.views import planned
 from metapop_dash.dashboard.views.notices import page_notices
 from metapop_dash.dashboard.views.verdict import verdict_requests
 from metapop_dash.dashboard.views.whole_banner import whole_banner
-from metapop_dash.figures.chart import Heat
+from metapop_dash.figures.chart import Heat, Line
 from metapop_dash.lazy import lazy_property
 
 
@@ -89,5 +89,9 @@ class Screen:
     @property
     def densities(self):
         """The heat map of every site, as [generation, row]."""
+        if self.drawing.chart.panels[0].title.startswith("Time series"):
+            # A lone site has no heatmap.
+            (line,) = self.layers("Time series", Line)
+            return np.asarray(line.y)[:, None]
         (heat,) = self.layers("Density of every site", Heat)
         return np.asarray(heat.z).T
