@@ -257,10 +257,11 @@
     }
   }
 
-  // A phone's sheet shows only a few rows, and one of them should be a slider.
+  // A phone's sheet shows only a few rows, and one of them should be a slider of a rate.
   function revealFirstSlider() {
     if (!PHONE.matches || root.classList.contains("teaching") || document.querySelector("aside").scrollTop) return;
-    byId("controls").querySelector(".field-slider")?.scrollIntoView({ block: "nearest" });
+    const rate = byId("controls").querySelector('.field-slider[data-field*=".local."]');
+    (rate ?? byId("controls").querySelector(".field-slider"))?.scrollIntoView({ block: "nearest" });
   }
 
   page.startControls = function () {

@@ -283,10 +283,10 @@ def correlation_shown(screen):
     return correlation
 
 
-@step("moran", 1, "No", "Ten", "Nobody migrates", "near 0")
+@step("moran", 1, "No", "Ten", "Nobody migrates", "near 0", "L⊥ is below 1")
 def own_weather(screen):
     assert correlation_shown(screen) == pytest.approx(0, abs=0.05)
-    assert screen.headline == "The sites move out of step"
+    assert screen.headline == "The sites move out of step" and screen.number_after("L⊥ =") < 1
 
 
 @step("moran", 2, "About as much as the weather", "is 0.8")
@@ -315,6 +315,15 @@ def synchrony_raises_the_risk(screen):
     assert before < 0.01 and now > 0.9
     before, now = np.interp([0.05, 0.9], *curve(screen, "L⊥"))
     assert before > 1 > now
+
+
+@step("extinction", 3, "All sites at once", "90%", "boom together", "Drag μ back to 0.05")
+def all_crash_at_once(screen):
+    assert values(screen, "migration.mu") == [0.9]
+    assert screen.headline == "The population dies out"
+    last_alive = screen.densities[screen.densities.any(axis=1)][-1]
+    assert last_alive.min() > 2
+    assert screen.dragged("migration.mu", 0.05).densities[-1].min() > 0
 
 
 def cycles_and_gap(screen):

@@ -166,7 +166,7 @@ VIEWS = {
         mark("Patches in time"),
         dynamics_view,
         mark(
-            "Each circle is a patch of habitat that swells with its population: every generation it grows, and then some migrate."
+            "Each circle is a patch of habitat that swells with its population: every generation it grows, and then some may migrate."
         ),
     ),
     "lattice": View(
