@@ -40,6 +40,9 @@ def test_every_view_suits_every_screen(language, theme, page, address):
     # To and fro, which saves a resize. So axe-core sees a view on the laptop in one walk, and on
     # the phone in the other.
     screens = SCREENS if language == "en" else SCREENS[::-1]
+    # Portuguese is the longer, so it is presented on the smaller screen, and English on the larger.
+    presented = LAPTOP.width if language == "en" else PROJECTOR.width
+    screens = [each for each in screens if not each.presenting or each.width == presented]
     problems = []
     views = set()
     for name, scene in scenes().items():

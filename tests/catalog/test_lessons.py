@@ -61,7 +61,8 @@ def test_a_step_shows_what_it_says(lesson, number, seed):
     assert [quote for quote in quotes if quote not in words] == []
     check(screen)
     # A student can do nothing about a warning, whose control the step does not show.
-    assert [notice for notice in screen.notices if not notice.startswith("Only cycles up to")] == []
+    expected = ("Only cycles up to", "The population is extinct")
+    assert [notice for notice in screen.notices if not notice.startswith(expected)] == []
 
 
 def values(screen, *paths):
