@@ -99,7 +99,7 @@
     return link;
   }
 
-  const reachNotice = () => THIS_COMPUTER.includes(location.hostname) && notice(word("onlyHere"));
+  const reachNotice = (name = "onlyHere") => THIS_COMPUTER.includes(location.hostname) && notice(word(name));
 
   function embedding(address) {
     const source = new URL(address);

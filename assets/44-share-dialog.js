@@ -32,6 +32,8 @@
 
   const primary = (label, action) => button(label, action, "primary");
   const back = () => button(word("back"), () => show(mainView));
+  const cancel = () => button(word("cancel"), () => page.set("share-dialog", { opened: false }));
+  const placesWarning = () => [notice(word("places")), help(word("insteadOfSharing"))];
   const heading = (text) => element("h3", "", text);
   const done = (text) => element("p", "done", text);
 
@@ -94,7 +96,9 @@
     const name = nameBox(title);
     const confirm = element("button", "action primary", places ? word("shareWithPlaces") : label);
     const form = element("form", "stack", "");
-    form.append(name, element("p", "", explanation), ...outsideSteps(), ...(places ? [notice(word("places"))] : []), group("row", confirm, stored.current() && back()));
+    const warnings = [reachNotice("willBeOnlyHere"), ...(places ? placesWarning() : [])].filter(Boolean);
+    const otherWays = [warnings.length > 0 && download(), stored.current() ? back() : cancel()];
+    form.append(name, element("p", "", explanation), ...outsideSteps(), ...warnings, group("row", confirm, ...otherWays));
     form.addEventListener("submit", (event) => {
       event.preventDefault();
       attempt(async () => {
@@ -120,7 +124,7 @@
     attempt(saving, (refusal) => (refusal.latest ? show(() => conflictView(refusal.latest, placesAgreed)) : show(mainView, ...refusalNews(refusal))));
   }
 
-  const placesView = (base) => [heading(word("newPlaces")), notice(word("places")), group("row", primary(word("shareWithPlaces"), () => save({ base, placesAgreed: true })), download(), back())];
+  const placesView = (base) => [heading(word("newPlaces")), ...placesWarning(), group("row", primary(word("shareWithPlaces"), () => save({ base, placesAgreed: true })), download(), back())];
 
   function conflictView(latest, placesAgreed) {
     const { id, version } = stored.current();

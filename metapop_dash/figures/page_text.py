@@ -9,6 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..lazy import lazy_property
 from .chart import Axis, Dots, Panel
 from .page_layers import Box, text
 
@@ -90,13 +91,36 @@ def _meet(first: Box, second: Box) -> bool:
 
 
 class Captions:
-    """Places the names of one panel's dots, so that none covers another or leaves the panel."""
+    """Places the names of one panel's dots, so that none covers a name or a named dot, or leaves it."""
 
     def __init__(self, panel: Panel, box: Box, font: float) -> None:
         self.panel = panel
         self.box = box
         self.font = font
         self.taken: list[Box] = []
+
+    def _centres(self, dots: Dots) -> tuple[np.ndarray, np.ndarray]:
+        box = self.box
+        x = box.left + (box.right - box.left) * _shares(self.panel.x, dots.x)
+        y = box.bottom + (box.top - box.bottom) * _shares(self.panel.y, dots.y)
+        return x, y
+
+    @lazy_property
+    def _named_circles(self) -> np.ndarray:
+        """Rows of x, y and radius. A crowded map would have no names if they avoided every dot."""
+        circles = []
+        for layer in self.panel.layers:
+            if isinstance(layer, Dots) and layer.captions:
+                radii = np.broadcast_to(layer.size, len(layer.captions)) / 2
+                is_named = list(map(bool, layer.captions))
+                circles.append(np.array([*self._centres(layer), radii])[:, is_named])
+        return np.hstack(circles)
+
+    def _covers_a_dot(self, spot: Box) -> bool:
+        x, y, radii = self._named_circles
+        across = x - x.clip(spot.left, spot.right)
+        up = y - y.clip(spot.bottom, spot.top)
+        return bool((np.hypot(across, up) < radii).any())
 
     def _is_free(self, spot: Box) -> bool:
         box = self.box
@@ -106,7 +130,9 @@ class Captions:
             box.bottom - spot.bottom,
             spot.top - box.top,
         )
-        return overhang <= _CAPTION_OVERHANG and not any(_meet(spot, each) for each in self.taken)
+        if overhang > _CAPTION_OVERHANG or self._covers_a_dot(spot):
+            return False
+        return not any(_meet(spot, each) for each in self.taken)
 
     def _take_place(self, caption: str, x: float, y: float, diameter: float) -> str | None:
         half_width = width_of(caption, self.font) / 2
@@ -130,9 +156,7 @@ class Captions:
         places = [_CAPTION_PLACES[0][2]] * len(captions)
         if self.panel.x.range is None or self.panel.y.range is None:
             return dots, places
-        box = self.box
-        x = box.left + (box.right - box.left) * _shares(self.panel.x, dots.x)
-        y = box.bottom + (box.top - box.bottom) * _shares(self.panel.y, dots.y)
+        x, y = self._centres(dots)
         diameters = np.broadcast_to(dots.size, len(captions))
         named = [index for index, caption in enumerate(captions) if caption]
         for index in sorted(named, key=lambda index: -diameters[index]):

@@ -63,7 +63,7 @@ SHOWS = {
         "The reserve: rings mark its sites, and colour gives each site's frequency among the nearly best sets."
     ),
     "effects": mark(
-        "Effect of losing each of the most important sites ({x}), with bars of two standard errors to either side. An equals sign marks a tie."
+        "Effect of losing each of the most important sites ({x}), with bars of two standard errors to either side. Before each name stand the ranks that the errors allow."
     ),
     "budget": mark(
         "The best reserve's {y} for each budget. The horizontal line is the value with every site kept."

@@ -44,13 +44,13 @@ def test_from_patches_and_counts_to_a_risk_from_the_last_census(page, files, tmp
 
     page.press("Next: fit a model")
     page.find('#remarks [data-edit="fit"]').click()
-    page.until(lambda: "beats the last count" in page.headline)
+    page.until(lambda: "less error than repeating" in page.headline)
     page.rest()
     assert page.in_sight('[data-edit="use_fit"]') and page.in_sight("#remarks td")
     assert page.value("set:f.local.r") == 0.5
     page.press("Use these estimates")
     assert page.value("set:f.local.r") == pytest.approx(GROWTH, abs=0.35)
-    assert "beats the last count" in page.headline
+    assert "less error than repeating" in page.headline
     page.press("Undo")
     assert page.value("set:f.local.r") == 0.5
     page.press("Redo")

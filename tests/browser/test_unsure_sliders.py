@@ -31,7 +31,7 @@ def test_a_drag_outlasts_the_loss_of_its_draws_and_undo_brings_them_back(page):
     page.rest()
     label = '[data-field="set:f.local.r"] .label'
     assert "fitted" in page.text(label)
-    assert "too large for its address" in page.text("#notices")
+    assert "will not bring this work back" in page.text("#notices")
 
     thumb = page.find('[data-field="set:f.local.r"] [role="slider"]')
     ActionChains(page.driver).click_and_hold(thumb).move_by_offset(20, 0).perform()

@@ -40,6 +40,12 @@ def test_a_long_title_and_a_long_legend_take_more_lines_and_lose_nothing():
     assert legends[0]["y"] > legends[1]["y"] > legends[2]["y"]
 
 
+def test_a_name_keeps_off_another_named_dot():
+    dots = Dots([0.5, 0.5], [0.5, 0.56], captions=["low", "high"], size=30)
+    (trace,) = plotly_figure(Chart.grid([Panel("", UNIT, UNIT, [dots])]))["data"]
+    assert list(trace["textposition"]) == ["bottom center", "top center"]
+
+
 def test_names_of_dots_step_aside_and_give_way_when_there_is_no_room():
     dots = Dots([0.5] * 5, [0.5] * 5, captions=list("abcde"), size=20)
     (trace,) = plotly_figure(Chart.grid([Panel("", UNIT, UNIT, [dots])]))["data"]

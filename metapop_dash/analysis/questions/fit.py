@@ -324,7 +324,12 @@ def fit(
     first_notices = list(survey.notices)
     if free is None:
         free = usual_paths(scenario, survey, engine)
-        first_notices.append(tr("Chosen to be free: {paths}.", paths=", ".join(free)))
+        first_notices.append(
+            tr(
+                "The fit estimated these parameters, and held the others fixed: {paths}.",
+                paths=", ".join(free),
+            )
+        )
     listed, unknowns = unknowns_of(scenario, paths_in(free))
     likelihood = Likelihood(listed, tuple(unknowns), survey, engine)
     cores = Cores(workers, scheduler)

@@ -54,7 +54,7 @@ def noise_notices(scenario: Scenario, analysis: str, varies_noise: bool) -> list
     if analysis == "persistence" and has_noise(scenario):
         notices.append(
             tr(
-                "λ leaves out the noise. At any one point, persistence also gives the growth with it."
+                "Growth when rare (λ) leaves out the noise here. With noise, a rare population may grow more slowly."
             )
         )
     if not SWEEPS[analysis].noisy and varies_noise:

@@ -132,7 +132,7 @@ def _script_settings(settings: Settings) -> dict[str, object]:
         "serverError": tr("The server had an error. Its log has the details, under error id {id}."),
         "serverStatus": tr("The server answered with an error (HTTP {status})."),
         "unlinkable": tr(
-            "This page is too large for its address to hold. To keep it, use Save or Share."
+            "A bookmark or a copy of the browser's address will not bring this work back. To keep it, use Save or Share."
         ),
         "tooLarge": str(too_large(settings)),
         "close": tr("Close"),

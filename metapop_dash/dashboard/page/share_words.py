@@ -15,6 +15,13 @@ def share_words() -> dict[str, str]:
         "places": tr(
             "Anyone with the link will see where your sites are. The sites of rare species are often secret."
         ),
+        "insteadOfSharing": tr(
+            "To store nothing on the server, cancel, or download the study and send the file to people you trust. The file holds the places too."
+        ),
+        "cancel": tr("Cancel"),
+        "willBeOnlyHere": tr(
+            "The links will work only on this computer. For a colleague elsewhere, download the study and send the file."
+        ),
         "newPlaces": tr("This version adds places"),
         "shareWithPlaces": tr("Share it with its places"),
         "outsideSteps": tr(

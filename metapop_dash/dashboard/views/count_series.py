@@ -103,7 +103,7 @@ def _remarks(counts: Counts, names: list[str]) -> list[Item]:
     if has_total(counts) and not known[np.ix_(counted, known.any(axis=0))].all():
         sentences.append(
             tr(
-                "A grey cross is a total with missed sites filled in, by their usual share. There is none where most of it was missed."
+                "A grey cross is a total with missed sites filled in, by their usual share. No total is drawn when the missed sites usually hold most of the population."
             )
         )
     if not counted.all():

@@ -15,7 +15,6 @@ from ...figures.analyses.lyapunov import TRANSVERSE
 from ...figures.analyses.persistence import GROWTH
 from ...figures.chart import Chart, Panel
 from ...figures.over_parameters import curve_panel
-from ...figures.words import with_error
 from ...language import mark, tr
 from ...scenarios.scenario import Scenario
 from ..controls.items import Button, ItemRow
@@ -76,10 +75,11 @@ def qualify_risk(banner: Banner, page: Page, risk: Extinction, results: Results)
     if start := caveats.start_sentence(page.state):
         banner.add(start)
     banner.notes += over_doubts.risk_notes(page.scenario, results)
+    if page.scenario.uncertain and not risk.diverged:
+        banner.headline += " (" + tr("at the sliders' values") + ")"
     doubt = result_in(results, over_doubts.RISK, Uncertainty)
     if doubt is None or risk.diverged:
         return
-    banner.headline += f" ({figures.interval_over_draws(doubt)})"
     # A risk that is small only at the sliders' values must not look safe.
     if doubt.mean["probability"] >= DANGEROUS_RISK:
         banner.tone = "danger"
@@ -100,12 +100,15 @@ def _banner(page: Page, results: Results) -> Banner:
     if risk is None:
         refusal = refusal_in(results, "extinction")
         return Banner.without_answer(refused=refusal is not None, reason=str(refusal or ""))
-    # Three digits would write a large total with an exponent.
-    number_format = ".3g" if (risk.minimum or 0) < 100 else ".1f"
-    minimum = with_error(risk.minimum, risk.minimum_error, number_format)
-    sentences = [*risk_sentences(page, risk), figures.lowest_total(risk.scenario, minimum)]
-    banner = Banner.of_sentences(risk_tone(risk), sentences)
+    doubt = None if risk.diverged else result_in(results, over_doubts.RISK, Uncertainty)
+    if doubt is not None and doubt.mean["minimum"] is not None:
+        minimum = figures.lowest_total_over_draws(risk, doubt)
+    else:
+        minimum = figures.lowest_total(risk.scenario, figures.minimum_in_words(risk))
+    banner = Banner.of_sentences(risk_tone(risk), [*risk_sentences(page, risk), minimum])
     qualify_risk(banner, page, risk, results)
+    if doubt is not None:
+        banner.headline = figures.headline_over_draws(risk, doubt)
     banner.notes += over_doubts.outside_notes(page.scenario) + caveats.counts_notes(page)
     if page.scenario.sites > 1:
         banner.offer(tr("Next: which patch matters"), "view", "patches")

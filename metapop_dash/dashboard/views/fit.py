@@ -189,6 +189,11 @@ def _drawing(result: Fit, counts: Counts, site: int | None, is_used: bool) -> Dr
             "The ranges under the sliders hold 95% of the fit's draws, which also allow for the other parameters' doubt."
         )
         remarks.append(Text(instructed(tr("Quote these intervals."), about_ranges)))
+        if any(each.at_edge for each in figures.estimates_of(result)):
+            about_edges = tr(
+                "An estimate at the edge of what is possible, such as a noise of 0, lies just outside the range under its slider. That is because all the other plausible values are on one side of it."
+            )
+            remarks.append(Text(about_edges))
     if site is None:
         chart = fitted_counts.fitted_chart(series)
         if legend := fitted_counts.how_to_read(series):

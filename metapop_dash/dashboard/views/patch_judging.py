@@ -123,6 +123,15 @@ def unanswered(results: Results, slot: str) -> Banner:
     return banner
 
 
+def _means_note(result: Ranking | Reserve) -> Note:
+    """A small ± beside a mean must not pass for a well-known answer."""
+    text = tr(
+        "These are means over the unsure values. ± is only the simulation's error; the real doubt can be far wider."
+    )
+    offers = [] if result.by == "growth" else [(tr("See the risk's range"), "view", "extinction")]
+    return Note("caution", text, offers)
+
+
 def qualify(banner: Banner, page: Page, result: Ranking | Reserve, is_final: bool) -> None:
     """Adds what an answer rests on, and whether it is still a preview."""
     if result.by == "growth":
@@ -135,7 +144,7 @@ def qualify(banner: Banner, page: Page, result: Ranking | Reserve, is_final: boo
     if not is_final:
         banner.notes.append(Note("plain", tr("This is a first answer, which is being sharpened.")))
     elif page.scenario.uncertain:
-        banner.add(tr("The numbers are means over the unsure values."))
+        banner.notes.append(_means_note(result))
     if result.diverged:
         banner.tone = "danger"
         banner.notes.append(Note("danger", result.notices[0]))

@@ -12,6 +12,7 @@ from ...figures.chart import Chart
 from ...figures.words import percent, rounded, to_its_error
 from ...language import abridged, mark, tr
 from ...scenarios.scenario import Scenario
+from ..controls.items import Item, Text
 from ..state.doubts import sure
 from ..state.removals import intact, removed_names
 from . import patch_judging
@@ -41,7 +42,24 @@ def _listing(result: Ranking) -> Listing:
         head = tr("in top {places}", places=result.first_places)
         columns.append(Column(head, result.among_first, list(map(percent, result.among_first))))
     order = figures.in_order(result)
-    return Listing.of(result.scenario, order, columns, figures.ranks_in_words(result))
+    listing = Listing.of(result.scenario, order, columns, figures.ranks_in_words(result))
+    listing.corner = tr("rank")
+    return listing
+
+
+def _remarks(result: Ranking) -> list[Item]:
+    """What the list's ranks and capacities are, where they may surprise."""
+    sentences = []
+    if result.best_rank != result.worst_rank:
+        sentences.append(tr("A rank such as 2–5 gives the places that the errors allow."))
+    factor = result.scenario.value("scale.capacity")
+    if factor != 1:
+        text = tr(
+            "Each capacity is the one that you gave times {factor}, a common factor that a fit adjusts.",
+            factor=rounded(factor),
+        )
+        sentences.append(text)
+    return [Text(" ".join(sentences), "remark")] if sentences else []
 
 
 def _risk_sentence(scenario: Scenario, risk: Extinction, before: Extinction | None) -> str:
@@ -105,7 +123,7 @@ def _ranking_view(page: Page, criterion: Criterion) -> ViewPlan:
         listing.offer_links(panel)
         listing.offer_downloads(scenario)
         listing.next_step = (tr("Next: choose a reserve"), "option:reserve", "on")
-        return Drawing(Chart.grid([panel]), listing=listing)
+        return Drawing(Chart.grid([panel]), _remarks(result), listing=listing)
 
     stages, over_draws = patch_judging.in_stages(first, final)
     return ViewPlan(

@@ -15,7 +15,6 @@ from ...analysis.options import BUDGET
 from ...analysis.questions.ranking import last_counts
 from ...analysis.questions.reserve import Reserve, reserve
 from ...figures.analyses import reserve as figures
-from ...figures.words import percent
 from ...language import tr
 from ..controls.items import Item
 from ..state.doubts import sure
@@ -62,8 +61,8 @@ def _listing(result: Reserve, budget: float, is_final: bool) -> Listing:
     order = np.lexsort((-np.array(result.frequency), ~chosen)).tolist()
     columns = []
     if is_final:
-        shares = list(map(percent, result.frequency))
-        columns.append(Column(tr("in the best sets"), result.frequency, shares))
+        times = figures.times_in_best_sets(result)
+        columns.append(Column(figures.in_best_sets(result), result.frequency, times))
     if len(set(result.costs)) > 1:
         columns.append(Column(tr("cost"), result.costs, list(map(figures.amount, result.costs))))
     columns += patch_judging.count_columns(last_counts(result.scenario)[0])
@@ -83,9 +82,7 @@ def _provisional(title: str) -> str:
 
 
 def _poor_reserve_note() -> Note:
-    text = tr(
-        "Even the best reserve is far below the whole landscape. Migrants that set out for a lost patch die."
-    )
+    text = tr("Even the best reserve is far below the whole landscape.")
     return Note("caution", text, [(tr("Judge by the risk"), "option:by", "risk")])
 
 
@@ -93,7 +90,8 @@ def _remarks(offer: Offer) -> list[Item]:
     if (offer.costs != 1).any():
         return []
     text = tr(
-        "Every patch costs 1. For other costs, type a line such as cost = 3; 1; 7 under Unequal sites and seasons."
+        "Every patch costs 1. For other costs, type cost = 3; 1; … under Unequal sites and seasons, with one value for each patch ({count} in all).",
+        count=len(offer.costs),
     )
     return page_remarks(text)
 
@@ -123,6 +121,8 @@ def reserve_view(page: Page, criterion: Criterion) -> ViewPlan:
             answer.notes.append(_poor_reserve_note())
         if is_final(result):
             answer.add(figures.how_it_was_found(result))
+            if close_call := figures.close_call(result):
+                answer.notes.append(Note("plain", close_call))
         else:
             answer.headline = _provisional(answer.headline)
         patch_judging.qualify(answer, page, result, is_final(result))
@@ -147,6 +147,6 @@ def reserve_view(page: Page, criterion: Criterion) -> ViewPlan:
         doubt={"reserve": over_draws} if over_draws else {},
         by_site="reserve",
         about=tr(
-            "Rings mark the reserve, and every other patch is lost. Click a patch that must be kept, and again to free it."
+            "Rings mark the reserve. Every other patch is lost, and migrants that set out for it die. Click a patch that must be kept."
         ),
     )

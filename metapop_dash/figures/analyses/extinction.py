@@ -13,7 +13,7 @@ from ..chart import Axis, Chart, Dots, Line, Panel
 from ..labels import component_names
 from ..landscape import landscape
 from ..over_parameters import Quantity, curves, number_lines, swept_chart
-from ..words import percent, with_error
+from ..words import percent, rounded, to_its_error, with_error
 
 RISK = Quantity(
     "probability", mark("Risk of extinction"), mark("risk"), range=(0, 1), colour=style.UNSTABLE
@@ -62,19 +62,34 @@ def _drawn_risk_in_words(doubt: Uncertainty, risk: float) -> str:
     return percent(risk) if risk else f"< {percent(high[0])}"
 
 
-def interval_over_draws(doubt: Uncertainty) -> str:
-    """A few words that follow the risk in a headline."""
+def headline_over_draws(result: Extinction, doubt: Uncertainty) -> str:
+    """The mean risk leads, since that at the likeliest values is often far lower."""
+    mean = _risk_headline(result, _drawn_risk_in_words(doubt, doubt.mean["probability"]))
     low, high = doubt.interval["probability"]
     if low == high:
-        return tr("{risk} over the draws", risk=_drawn_risk_in_words(doubt, high))
-    return tr("{low} to {high} over the draws", low=percent(low), high=percent(high))
+        return mean
+    return tr(
+        "{risk}, but it could be {low} to {high}", risk=mean, low=percent(low), high=percent(high)
+    )
+
+
+def lowest_total_over_draws(result: Extinction, doubt: Uncertainty) -> str:
+    """Both numbers, since a ranking gives the first and the sliders' values the second."""
+    # A hundred or so draws leave a third digit to chance.
+    two_digits = float(f"{doubt.mean['minimum']:.2g}")
+    both = tr(
+        "about {mean} as a mean over the unsure values, and {plain} at the sliders' values",
+        mean=rounded(two_digits),
+        plain=minimum_in_words(result),
+    )
+    return lowest_total(result.scenario, both)
 
 
 def over_draws(doubt: Uncertainty) -> str:
     """The sentence with the mean risk and its interval over the draws."""
     low, high = doubt.interval["probability"]
     return tr(
-        "Mean risk over {draws} draws of {runs} runs: {mean} (95% interval {low} to {high}).",
+        "Mean risk over {draws} plausible sets of the unsure values (draws), with {runs} runs each: {mean} (95% interval {low} to {high}).",
         draws=doubt.draws,
         runs=doubt.options["runs"],
         mean=_drawn_risk_in_words(doubt, doubt.mean["probability"]),
@@ -87,7 +102,8 @@ def at_own_values(result: Extinction) -> str:
     """The runs' own interval, where it must not pass for the doubt about the parameters."""
     low, high = (percent(end) for end in result.interval)
     return tr(
-        "At the sliders' values, {runs} runs give a risk of {low} to {high}.",
+        "At the sliders' values alone it is {risk} ({low} to {high}, from {runs} runs).",
+        risk=risk_in_words(result),
         runs=result.runs,
         low=low,
         high=high,
@@ -101,6 +117,20 @@ def _event(result: Extinction) -> str:
             return tr("Risk that the total of all components falls below {floor}", floor=floor)
         return tr("Risk that the total falls below {floor}", floor=floor)
     return tr("Risk of extinction")
+
+
+def _risk_headline(result: Extinction, risk: str) -> str:
+    return tr(
+        "{event}: {risk} within {horizon} generations",
+        event=_event(result),
+        risk=risk,
+        horizon=result.horizon,
+    )
+
+
+def minimum_in_words(result: Extinction) -> str:
+    """The expected lowest total, with the digits that its error allows."""
+    return "–" if result.minimum is None else to_its_error(result.minimum, result.minimum_error)
 
 
 def risk_in_words(result: Extinction) -> str:
@@ -139,12 +169,7 @@ def headline(result: Extinction) -> tuple[str, str]:
         return _blow_up(result)
     low, high = (percent(end) for end in result.interval)
     return (
-        tr(
-            "{event}: {risk} within {horizon} generations",
-            event=_event(result),
-            risk=risk_in_words(result),
-            horizon=result.horizon,
-        ),
+        _risk_headline(result, risk_in_words(result)),
         tr("95% interval {low} to {high}, from {runs} runs.", low=low, high=high, runs=result.runs),
     )
 

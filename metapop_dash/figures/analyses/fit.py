@@ -59,11 +59,13 @@ def misses_synchrony(result: Fit) -> bool:
 def headline(result: Fit) -> str:
     """Whether the fit forecasts better than the last count does."""
     if loses_to_last_count(result):
-        return tr("The fit forecasts worse than the last count")
+        return tr("The fit forecasts worse than repeating the last count")
     if result.forecast_error >= (1 - _LEAST_GAIN) * result.last_count_error:
-        return tr("The fit forecasts about as well as the last count")
+        return tr("The fit forecasts about as well as repeating the last count")
     gain = 1 - result.forecast_error / result.last_count_error
-    return tr("The fit beats the last count, with {gain} less error", gain=percent(gain))
+    return tr(
+        "The fit forecasts with {gain} less error than repeating the last count", gain=percent(gain)
+    )
 
 
 def _forecast_check(result: Fit) -> str:

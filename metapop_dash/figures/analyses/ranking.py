@@ -1,7 +1,5 @@
 """The patches in order of what their loss does."""
 
-from collections import Counter
-
 import numpy as np
 
 from ...analysis.questions.ranking import Ranking
@@ -78,9 +76,9 @@ def in_order(result: Ranking) -> list[int]:
 
 
 def ranks_in_words(result: Ranking) -> list[str]:
-    """By site. A shared rank has an equals sign."""
-    sharing = Counter(result.rank)
-    return [f"={rank}" if sharing[rank] > 1 else str(rank) for rank in result.rank]
+    """By site, the places that its errors allow. Shared ranks would part near-equal patches."""
+    ranges = zip(result.best_rank, result.worst_rank, strict=True)
+    return [str(best) if best == worst else f"{best}–{worst}" for best, worst in ranges]
 
 
 def last_count_in_words(count: float | None) -> str:
@@ -91,7 +89,7 @@ def last_count_in_words(count: float | None) -> str:
 def _verdict(result: Ranking) -> str:
     order = in_order(result)
     names = short_names(result.labels)
-    leaders = [site_label(names[site]) for site in order if result.rank[site] == 1]
+    leaders = [site_label(names[site]) for site in order if result.best_rank[site] == 1]
     if len(order) == 1:
         return tr("There is only one patch")
     if len(leaders) == len(order):
@@ -99,8 +97,7 @@ def _verdict(result: Ranking) -> str:
     if len(leaders) == 1:
         return tr("The worst patch to lose: {name}", name=leaders[0])
     return tr(
-        "{count} patches tie as the worst to lose: {names}",
-        count=len(leaders),
+        "The worst patch to lose is one of these: {names}",
         names=abridged(leaders, _NAMED),
     )
 
@@ -138,13 +135,14 @@ def summary(result: Ranking) -> list[str]:
     lines = [
         ". ".join(headline(result)),
         tr(
-            "Patches by what their loss does ({effect}); = marks a tie:", effect=effect_name(result)
+            "Patches by what their loss does ({effect}), with the places that the errors allow:",
+            effect=effect_name(result),
         ),
     ]
     for site in order[:_LISTED]:
         facts = "; ".join(_facts(result, site))
         harm = to_its_error(effect[site], error[site])
-        lines.append(f"{ranks[site]:>5}  {site_label(result.labels[site])}: {harm} ({facts})")
+        lines.append(f"{ranks[site]:>7}  {site_label(result.labels[site])}: {harm} ({facts})")
     if len(order) > _LISTED:
         lines.append(tr("A table (--out ranking.csv) has every patch."))
     return lines
@@ -167,7 +165,7 @@ def effect_panel(result: Ranking) -> Panel:
     ranks = ranks_in_words(result)
     facts = ["; ".join(_facts(result, site)) for site in sites]
     ticks = {
-        float(row): f"{ranks[site]}. {site_label(names[site])} ({about})"
+        float(row): f"{ranks[site]}: {site_label(names[site])} ({about})"
         for row, site, about in zip(rows, sites, facts, strict=True)
     }
     layers: list[Layer] = [
@@ -176,7 +174,7 @@ def effect_panel(result: Ranking) -> Panel:
         Dots(effect, rows, style.UNSTABLE, size=9),
     ]
     return Panel(
-        tr("Each loss, ± 2 errors; = marks a tie"),
+        tr("Each loss, ± 2 errors, and its possible places"),
         Axis(effect_name(result)),
         Axis(range=(0.4, len(sites) + 0.6), ticks=ticks),
         layers,

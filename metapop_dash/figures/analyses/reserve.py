@@ -1,19 +1,22 @@
 """A reserve on the map, and its value against the budget."""
 
+from itertools import compress
+
 import numpy as np
 
 from ...analysis.methods.patches.budgets import fits
 from ...analysis.questions.reserve import CurvePoint, Reserve
-from ...language import abridged, decimal, tr
+from ...arrays import Bools
+from ...language import abridged, decimal, plural, tr
 from ...scenarios.scenario import Scenario
 from .. import style
 from ..chart import Axis, Chart, Layer, Line, Marker, Panel, ReferenceLine
-from ..labels import site_label
+from ..labels import short_names, site_label
 from ..landscape import Ring, landscape
-from ..words import percent
 from .ranking import has_places, measure_in_words, measure_name
 
 _MOST_NAMED = 30
+_MOST_IN_A_SENTENCE = 4
 # A map is wide from this ratio of its sides on.
 _WIDE = 1.2
 # Neither is a colour of the map's scale.
@@ -32,18 +35,19 @@ def point_for(result: Reserve, budget: float) -> CurvePoint:
     return max(affordable or result.curve[:1], key=lambda point: point.budget)
 
 
+def _named(result: Reserve, sites: Bools) -> str:
+    names = compress(short_names(result.labels), sites)
+    return abridged(list(map(site_label, names)), _MOST_IN_A_SENTENCE)
+
+
 def headline(result: Reserve, budget: float) -> tuple[str, str]:
-    """The size of the reserve, and the sentence with its value."""
+    """The patches of the reserve, and the sentence with its value."""
     point = point_for(result, budget)
-    sizes = {"budget": amount(budget), "patches": result.removed.count(False)}
-    if len(point.sites) == 1:
-        verdict = tr("For a budget of {budget}, keep one patch of {patches}", **sizes)
-    else:
-        verdict = tr(
-            "For a budget of {budget}, keep {count} patches of {patches}",
-            count=len(point.sites),
-            **sizes,
-        )
+    verdict = tr(
+        "For a budget of {budget}, keep {names}",
+        budget=amount(budget),
+        names=_named(result, np.isin(result.labels, point.sites)),
+    )
     detail = tr(
         "{measure}: {value} with only this reserve, and {baseline} with every patch. It costs {cost}.",
         measure=measure_name(result),
@@ -61,13 +65,47 @@ def how_it_was_found(result: Reserve) -> str:
     return tr("A search tried {count} sets, and may have missed the very best.", count=result.tried)
 
 
+def close_call(result: Reserve) -> str:
+    """Which patches the nearly best sets disagree on; empty if they all hold the reserve."""
+    chosen = np.array(result.chosen)
+    frequency = np.array(result.frequency)
+    doubtful = chosen & (frequency < 1)
+    rivals = ~chosen & (frequency > 0)
+    if not doubtful.any():
+        return ""
+    names = _named(result, doubtful)
+    if not rivals.any():
+        return tr("A close call: not every nearly best set needs {names}.", names=names)
+    return tr(
+        "A close call for {names}. Sets that are nearly as good draw on {rivals} instead.",
+        names=names,
+        rivals=_named(result, rivals),
+    )
+
+
+def in_best_sets(result: Reserve) -> str:
+    """The name of the frequencies. Without the number of sets, 100% would read as confidence."""
+    return plural(result.nearly_best, "in the best set", "in the {count} best sets")
+
+
+def times_in_best_sets(result: Reserve) -> list[str]:
+    """By site, as in "2 of 3"."""
+    sets = result.nearly_best
+    return [
+        tr("{count} of {sets}", count=round(share * sets), sets=sets) for share in result.frequency
+    ]
+
+
 def summary(result: Reserve) -> list[str]:
     """The headline, and the chosen patches."""
     lines = [". ".join(headline(result, result.budget)), how_it_was_found(result)]
+    lines.append(tr("Migrants that set out for a lost patch die."))
+    if sentence := close_call(result):
+        lines.append(sentence)
+    times = times_in_best_sets(result)
     chosen = sorted(np.flatnonzero(result.chosen), key=lambda site: -result.frequency[site])
     for site in chosen[:_MOST_NAMED]:
-        share = percent(result.frequency[site])
-        about = tr("in {share} of the nearly best sets", share=share)
+        about = tr("nearly best sets that have it: {times}", times=times[site])
         lines.append(
             tr(
                 "  {site}: cost {cost}; {about}",
@@ -91,7 +129,7 @@ def reserve_map(result: Reserve, budget: float) -> Panel:
     ]
     if budget == result.budget:
         values = np.array(result.frequency)
-        label = tr("in the best sets")
+        label = in_best_sets(result)
     else:
         values = chosen.astype(float)
         label = tr("chosen")
@@ -125,7 +163,7 @@ def map_and_curve(result: Reserve, budget: float) -> Chart:
     panels = [reserve_map(result, budget), curve_panel(result, budget)]
     width, height = (np.ptp(axis.range or 0) for axis in (panels[0].x, panels[0].y))
     if width > _WIDE * height:
-        return Chart(panels, [[0], [1]], heights=[3, 2])
+        return Chart(panels, [[0], [1]], heights=[2, 1])
     return Chart.grid(panels)
 
 

@@ -73,7 +73,7 @@ def test_counts_alone_lead_to_a_fit_and_its_use(tab, tmp_path):
     assert not wanted(tab)
     assert list(buttons(remarks(tab))) == ["fit_own_sites"]
     assert tab.edit("fit_own_sites") is None
-    assert headline(tab).startswith("The fit beats the last count")
+    assert "less error than repeating the last count" in headline(tab)
     assert "Alder" in tab.texts and "<b><b>" not in tab.texts
     before = tab.state
     offered = parse_scenario(tab.download("fitted")[1], None)
@@ -185,8 +185,8 @@ def test_a_rival_stands_beside_the_best_values(result):
 
 def test_a_fit_that_loses_says_so_first(result):
     lost = replace(result, forecast_error=1.01 * result.last_count_error)
-    assert "worse than the last count" in figures.headline(lost)
-    assert "worse than the last count" in figures.summary(lost)[0]
+    assert "worse than repeating the last count" in figures.headline(lost)
+    assert "worse than repeating the last count" in figures.summary(lost)[0]
 
 
 def test_estimates_have_the_controls_names_and_their_doubts(result):

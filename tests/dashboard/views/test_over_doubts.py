@@ -60,7 +60,10 @@ def test_a_fitted_risk_has_its_band_its_interval_and_its_start(site):
     doubt = mp.uncertainty(state.scenario, "extinction", horizon=20)
     low, high = map(percent, doubt.interval["probability"])
     banner = tab.reply["banner"]
-    assert f"({low} to {high} over the draws)" in banner["headline"]
+    mean = percent(doubt.mean["probability"])
+    assert banner["headline"].endswith(
+        f"{mean} within 20 generations, but it could be {low} to {high}"
+    )
     assert "last census, with a fitted total of 12" in banner["detail"]
     assert "our defaults for distance, local noise." in notes
     assert "band of 95% of the draws" in tab.texts

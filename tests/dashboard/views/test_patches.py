@@ -91,9 +91,7 @@ def test_the_default_is_the_librarys_ranking_and_growth_says_what_it_leaves_out(
     assert page.banner["headline"] == "The worst patch to lose: Mainland" and not page.notes
     assert page.names == ranking.order
     marks = [row[1] for row in page.listing["rows"]]
-    ranks = sorted(ranking.rank)
-    assert marks == ["=" * (ranks.count(rank) > 1) + str(rank) for rank in ranks]
-    assert "=" in "".join(marks)
+    assert marks == ["1", "2", "3–4", "3–4", "5"]
     shown = page.column("fall in lowest total")["Mainland"]
     assert shown == to_its_error(ranking.effect[0], ranking.error[0])
     table = page.table()
@@ -130,7 +128,7 @@ def test_counts_and_doubts_add_their_columns(site):
     last = page.column("last count")
     assert [last[label] for label in LABELS[:3]] == ["95", "0", "never counted"]
     assert page.column("in top 2")["Mainland"] == "100%"
-    assert "means over the unsure values" in page.banner["detail"]
+    assert "means over the unsure values. ± is only the simulation's error" in page.notes
     assert page.table()["effect"].tolist() == pytest.approx(mp.ranking(unsure, **SMALL).effect)
 
 
@@ -144,7 +142,7 @@ def test_a_first_list_says_that_it_is_one():
 def test_a_reserve_follows_its_budget_its_costs_and_its_kept_patches(site):
     priced = MAINLAND.with_values({"sites.cost": [5, 1, 1, 1, 2]})
     page = Patches(site(), state_of(priced, reserve=True, budget=5))
-    assert page.banner["headline"] == "For a budget of 5, keep one patch of 5"
+    assert page.banner["headline"] == "For a budget of 5, keep Mainland"
     assert page.column("cost")["West"] == "2"
 
     page.edit("keep", 5)
@@ -154,7 +152,7 @@ def test_a_reserve_follows_its_budget_its_costs_and_its_kept_patches(site):
     assert page.listing["kept"] == [5] and "far below the whole landscape" in page.notes
 
     page.edit("keep", 1)
-    assert page.banner["headline"] == "For a budget of 7, keep 2 patches of 5"
+    assert page.banner["headline"] == "For a budget of 7, keep Mainland, West"
     page.edit("pick", {"site": 5})
     assert page.listing["kept"] == [1] and page.listing["removed"] == [5]
 
@@ -169,8 +167,26 @@ def test_one_quick_reserve_previews_every_budget():
         assert [row.mark for row in listing.rows if row.mark] == ["?"] * budget
         titles = [plan.banner(results).headline, *(panel.title for panel in drawing.chart.panels)]
         assert all(title.startswith("Provisional") for title in titles)
-        assert "in the best sets" not in listing.head
+        assert not any("best set" in head for head in listing.head)
         assert "first answer" in plan.banner(results).notes[0].text
+
+
+@pytest.mark.parametrize("by", ["minimum", "risk", "growth"])
+@pytest.mark.parametrize("doubts", [{}, {"local.r": {"uniform": [0.2, 0.4]}}])
+def test_the_ranking_and_the_reserve_agree_on_the_whole_network(by, doubts):
+    scenario = MAINLAND.with_values({"uncertain": doubts, "sites.capacity": [3] * 5})
+    ranking = mp.ranking(scenario, by, horizon=15, runs=80)
+    reserve = mp.reserve(scenario, 1, by, horizon=15, runs=80)
+    assert reserve.baseline == pytest.approx(ranking.baseline)
+    assert reserve.baseline_error == pytest.approx(ranking.baseline_error)
+
+
+def test_a_reserve_names_the_stand_in_for_a_patch():
+    # The two lie alike, on either side of the line from North to West.
+    result = mp.reserve(MAINLAND, 3, "growth", keep=["North", "West"])
+    (close_call,) = [line for line in summary_of(result) if "close call" in line]
+    assert "East" in close_call and "South" in close_call and "North" not in close_call
+    assert "1 of 2" in " ".join(summary_of(result))
 
 
 def test_places_in_degrees_download_as_geojson(site):

@@ -21,9 +21,10 @@ from .growth_of_sets import growth_of_sets
 from .losses import GROWTH_DRAWS
 from .trials import Block, Trials, at_draw, blocks_of, drawn_values, without_doubts
 
-# The search's random numbers, and the fresh ones that value its choice. A ranking has series 0.
+# The search's random numbers, and the fresh ones that value its choice. Those are a ranking's own,
+# so that both give the same number for the whole network.
 SEARCH_SERIES = 1
-FRESH_SERIES = 2
+FRESH_SERIES = 0
 # A search judges every set on so many runs, or by growth on so many draws.
 _SEARCH_RUNS = 64
 _SEARCH_DRAWS = 4
@@ -167,5 +168,8 @@ class Judging:
         of_risk = self.by == "risk"
         trials = Trials(sure, self.horizon, (of_risk and self.below) or 0, self.engine)
         first_runs = int(np.clip(_SEARCH_SHARE * self.runs, _FEWEST_SEARCH_RUNS, _SEARCH_RUNS))
-        blocks = blocks_of(self.scenario, self.runs, series, first_runs)
+        if series == FRESH_SERIES:
+            blocks = blocks_of(self.scenario, self.runs)
+        else:
+            blocks = blocks_of(self.scenario, self.runs, series, first_runs)
         return RunJudge(trials, blocks, of_risk, first_runs, self.workers, self.scheduler)
