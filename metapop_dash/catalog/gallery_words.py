@@ -7,9 +7,11 @@ from ..language import tr
 from ..prose.computation import Computation
 from ..prose.description import Answer, Description, curve_of, described, panels_text
 from ..prose.methods import Curve
+from ..prose.panels import words_in
 from .gallery import Entry
 from .panels import panel_of
 from .specs import Spec, heading, phrase, scenario_of, variants
+from .symbols import definitions, written_in
 
 
 def _curves(spec: Spec, results: Sequence[Answer], letter: str) -> list[Curve]:
@@ -26,6 +28,16 @@ def _curves(spec: Spec, results: Sequence[Answer], letter: str) -> list[Curve]:
     return curves
 
 
+def _panel_names(entry: Entry) -> str:
+    """What sets each panel apart, where the entry says so."""
+    names = [
+        f"({panel_letter(index)}) {heading(spec)}"
+        for index, spec in enumerate(entry.panels)
+        if heading(spec)
+    ]
+    return tr("Panels: {names}.", names="; ".join(names)) if names else ""
+
+
 def description_of_entry(entry: Entry, results: Sequence[Sequence[Answer]]) -> Description:
     """From results in the order of the entry's `requests`."""
     panels = []
@@ -35,8 +47,10 @@ def description_of_entry(entry: Entry, results: Sequence[Sequence[Answer]]) -> D
         curves += _curves(spec, of_panel, panel_letter(index))
     # The figure's number is that of its study, and not of the reader's paper.
     title = heading({key: value for key, value in entry.spec.items() if key != "number"})
-    caption = [f"{title.rstrip('.')}.", panels_text(panels)]
-    if "assumed" in entry.spec:
-        assumed = entry.spec["assumed"]
+    caption = [f"{title.rstrip('.')}.", panels_text(panels, is_titled=True), _panel_names(entry)]
+    assumed = entry.spec.get("assumed", "")
+    if assumed:
         caption.append(tr("What the source leaves open was assumed: {values}.", values=assumed))
-    return described(caption, curves, [result for of_panel in results for result in of_panel])
+    caption += definitions(entry, [*written_in(entry), *words_in(panels), assumed])
+    answers = [result for of_panel in results for result in of_panel]
+    return described(caption, curves, answers, panels)

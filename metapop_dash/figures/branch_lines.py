@@ -15,7 +15,7 @@ from ..analysis.questions.continuation import Continuation, periods_in
 from ..arrays import Bools, Floats
 from ..language import decimal, tr
 from . import style
-from .branch_words import DIRECTIONS, KINDS, change_name, name_of, out_of_step_name, stable_ranges
+from .branch_words import EFFECTS, KINDS, change_name, name_of, out_of_step_name, stable_ranges
 from .chart import Axis, Dots, Layer, Line
 
 COLOURS = {"parallel": style.outcome_colour(0), "transverse": style.TRANSVERSE}
@@ -55,13 +55,18 @@ def joined(stretches: list[Stretch]) -> tuple[Floats, Floats]:
     return np.concatenate(all_x), np.concatenate(all_y)
 
 
+def stable_share(branch: Branch | OutOfStepBranch, result: Continuation) -> float:
+    """The share of the axis on which a branch is stable."""
+    stable_steps = np.diff(branch.x)[np.array(branch.stable[1:], bool)]
+    return float(np.nansum(np.abs(stable_steps)) / np.ptp(result.x_range))
+
+
 def calm_periods(result: Continuation) -> list[int]:
     """The periods to draw until the reader chooses."""
     periods = set(periods_in(result)[:_CALM_PERIODS])
     branches: list[Branch | OutOfStepBranch] = [*result.branches, *(result.out_of_step or ())]
     for branch in branches:
-        stable_steps = np.diff(branch.x)[np.array(branch.stable[1:], bool)]
-        if np.nansum(np.abs(stable_steps)) > _WIDELY_STABLE * np.ptp(result.x_range):
+        if stable_share(branch, result) > _WIDELY_STABLE:
             periods.add(branch.period)
     return sorted(periods)
 
@@ -78,25 +83,56 @@ def _stretches(x: list[float], densities: Floats, wanted: Bools) -> list[Stretch
     return [Stretch(np.array(x), line, wanted) for line in densities.reshape(len(x), -1).T]
 
 
-def _in_step_lines(result: Continuation, component: int, group: str | None) -> Iterator[Line]:
-    """A cycle that attracts only while the sites are exactly equal is unstable, but stays bold."""
-    shown = [index for index, name in enumerate(result.scenario.groups) if group in (None, name)]
-    attracting = []
-    parting = []
-    repelling = []
+def _in_step_stretches(
+    result: Continuation, component: int, group: int
+) -> dict[str, list[Stretch]]:
+    """One group's lines, by what the cycle does to the orbits near it."""
+    by_kind: dict[str, list[Stretch]] = {"attracting": [], "parting": [], "repelling": []}
     for branch in result.branches:
         if not branch.x:
             continue
-        densities = np.array(branch.density, float)[..., shown, component]
+        densities = np.array(branch.density, float)[..., group, component]
         stable = np.array(branch.stable, bool)
         stable_in_step = np.array(branch.parallel, float) < 1
-        attracting += _stretches(branch.x, densities, stable)
-        parting += _stretches(branch.x, densities, stable_in_step & ~stable)
-        repelling += _stretches(branch.x, densities, ~stable_in_step)
-    yield Line(*joined(attracting), "ink", tr("stable"), width=_BOLD, readout=False)
-    yield Line(*joined(repelling), "muted", tr("unstable"), dashed=True, width=_THIN, readout=False)
-    name = tr("unstable: sites drift apart")
-    yield Line(*joined(parting), "ink", name, dashed=True, width=_BOLD, readout=False)
+        by_kind["attracting"] += _stretches(branch.x, densities, stable)
+        by_kind["parting"] += _stretches(branch.x, densities, stable_in_step & ~stable)
+        by_kind["repelling"] += _stretches(branch.x, densities, ~stable_in_step)
+    return by_kind
+
+
+def _in_colours(key: Line, by_colour: list[tuple[str, list[Stretch]]]) -> list[Line]:
+    """Lines in the style of the `key`, which stands for them in the legend if they differ from it."""
+    lines = []
+    for colour, stretches in by_colour:
+        x, y = joined(stretches)
+        if np.isfinite(x + y).any():
+            lines.append(replace(key, x=x, y=y, colour=colour, name=""))
+    if len(lines) == 1 and lines[0].colour == key.colour:
+        return [replace(lines[0], name=key.name)]
+    return [*lines, key] if lines else []
+
+
+def _in_step_lines(result: Continuation, component: int, group: str | None) -> Iterator[Line]:
+    """A cycle that attracts only while the sites are exactly equal is unstable, but stays bold.
+
+    Where there are several groups, the bold lines have their colours.
+    """
+    names = result.scenario.groups
+    groups = [
+        (
+            style.group_colour(index) if len(names) > 1 else "ink",
+            _in_step_stretches(result, component, index),
+        )
+        for index, name in enumerate(names)
+        if group in (None, name)
+    ]
+    bold = Line([np.nan], [np.nan], "ink", tr("stable"), width=_BOLD, readout=False)
+    thin = replace(bold, colour="muted", name=tr("unstable"), dashed=True, width=_THIN)
+    broken = replace(bold, name=tr("unstable: sites drift apart"), dashed=True)
+    repelling = [stretch for _, lines in groups for stretch in lines["repelling"]]
+    yield from _in_colours(bold, [(colour, lines["attracting"]) for colour, lines in groups])
+    yield from _in_colours(thin, [(thin.colour, repelling)])
+    yield from _in_colours(broken, [(colour, lines["parting"]) for colour, lines in groups])
 
 
 def _shown_clusters(branch: OutOfStepBranch, group: str | None) -> list[int]:
@@ -213,10 +249,11 @@ def _event_dots(result: Continuation, component: int, group: str | None) -> Iter
             x=[event.x for event in events],
             y=[np.ravel(state)[component] for state in states],
             colour=colour,
-            name=tr(DIRECTIONS[direction]),
+            name=tr(EFFECTS[direction]),
             size=np.array([11.0 if event.decides else 7.0 for event in events]),
             labels=[_readout(result, event) for event in events],
             captions=[captions[place] for place in places],
+            clear_of_lines=True,
             keys=[{"values": {result.x_path: event.x}} for event in events],
         )
 
@@ -247,13 +284,13 @@ def branch_layers(
 ) -> list[Layer]:
     """The legend names only what is there, and once. A click on an event sets the parameter."""
     layers: list[Line | Dots] = [
-        *_in_step_lines(result, component, group),
         *_out_of_step_lines(result, component, group),
         _change_dots(result, component, group),
         *_event_dots(result, component, group),
     ]
-    drawn: list[Layer] = []
-    names = set()
+    in_step = list(_in_step_lines(result, component, group))
+    drawn: list[Layer] = [*in_step]
+    names = {line.name for line in in_step}
     for layer in layers:
         if np.isfinite(np.add(layer.x, layer.y)).any():
             drawn.append(replace(layer, name="") if layer.name in names else layer)

@@ -12,6 +12,8 @@ KINDS = {
     "neimark_sacker": mark("Neimark–Sacker"),
 }
 DIRECTIONS = {"parallel": mark("parallel"), "transverse": mark("transverse")}
+# What the directions mean, for a legend.
+EFFECTS = {"parallel": mark("cycle changes"), "transverse": mark("sites drift apart")}
 # With more clusters than this, their number is given in place of their sizes.
 _MOST_SIZES_LISTED = 4
 

@@ -126,6 +126,7 @@ class Dots:
     """One colour, or `values` on a `scale`.
 
     `labels` are for the readout, `captions` are written beside the dots, and a click sends `keys`.
+    With `clear_of_lines`, a caption stands only where none of the panel's lines would cross it.
     """
 
     x: ArrayLike
@@ -139,6 +140,7 @@ class Dots:
     captions: list[str] | None = None
     keys: Sequence[ClickKey] | None = None
     crossed: bool = False
+    clear_of_lines: bool = False
 
 
 def legend_key(colour: str, name: str, size: float = 10) -> Dots:

@@ -9,8 +9,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..arrays import Floats
 from ..lazy import lazy_property
 from .chart import Axis, Dots, Panel
+from .clearance import Strokes
 from .page_layers import Box, text
 
 # As shares of the font's size.
@@ -29,6 +31,12 @@ _CAPTION_PLACES = (
     (0, -1, "bottom center"),
     (1, 0, "middle right"),
     (-1, 0, "middle left"),
+)
+_CORNER_PLACES = (
+    (-1, 1, "top left"),
+    (-1, -1, "bottom left"),
+    (1, 1, "top right"),
+    (1, -1, "bottom right"),
 )
 # A name may reach this far beyond its panel, into the gap before a title or a colour bar.
 _CAPTION_OVERHANG = 5
@@ -100,9 +108,7 @@ class Captions:
         self.taken: list[Box] = []
 
     def _centres(self, dots: Dots) -> tuple[np.ndarray, np.ndarray]:
-        box = self.box
-        x = box.left + (box.right - box.left) * _shares(self.panel.x, dots.x)
-        y = box.bottom + (box.top - box.bottom) * _shares(self.panel.y, dots.y)
+        x, y = self._in_pixels(np.column_stack([dots.x, dots.y])).T
         return x, y
 
     @lazy_property
@@ -134,18 +140,27 @@ class Captions:
             return False
         return not any(_meet(spot, each) for each in self.taken)
 
-    def _take_place(self, caption: str, x: float, y: float, diameter: float) -> str | None:
+    def _in_pixels(self, points: Floats) -> Floats:
+        box = self.box
+        x = box.left + (box.right - box.left) * _shares(self.panel.x, points[:, 0])
+        y = box.bottom + (box.top - box.bottom) * _shares(self.panel.y, points[:, 1])
+        return np.column_stack([x, y])
+
+    def _take_place(
+        self, caption: str, x: float, y: float, diameter: float, strokes: Strokes | None
+    ) -> str | None:
         half_width = width_of(caption, self.font) / 2
         half_height = 0.6 * self.font
         # As Plotly sets a name off from its dot.
         gap = diameter / 1.6 + 1
-        for across, up, place in _CAPTION_PLACES:
+        for across, up, place in _CAPTION_PLACES + (_CORNER_PLACES if strokes else ()):
             middle = x + across * (gap + half_width)
             level = y + up * (gap + half_height)
             spot = Box(
                 middle - half_width, middle + half_width, level - half_height, level + half_height
             )
-            if self._is_free(spot):
+            is_struck = strokes and strokes.cross(spot.left, spot.bottom, spot.right, spot.top)
+            if self._is_free(spot) and not is_struck:
                 self.taken.append(spot)
                 return place
         return None
@@ -157,10 +172,13 @@ class Captions:
         if self.panel.x.range is None or self.panel.y.range is None:
             return dots, places
         x, y = self._centres(dots)
+        strokes = Strokes(self.panel, self._in_pixels) if dots.clear_of_lines else None
         diameters = np.broadcast_to(dots.size, len(captions))
         named = [index for index, caption in enumerate(captions) if caption]
         for index in sorted(named, key=lambda index: -diameters[index]):
-            if place := self._take_place(captions[index], x[index], y[index], diameters[index]):
+            if place := self._take_place(
+                captions[index], x[index], y[index], diameters[index], strokes
+            ):
                 places[index] = place
             else:
                 captions[index] = ""

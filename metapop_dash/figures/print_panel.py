@@ -232,6 +232,6 @@ class PrintedPanel:
         self._legend.draw(figure, left, box.y0 - self._axis_depth)
         for layer in self.panel.layers:
             if isinstance(layer, Dots) and layer.captions:
-                name_dots(self.pen, layer, font, self.start, self.end)
+                name_dots(self.pen, self.panel, layer, font, self.start, self.end)
             elif isinstance(layer, Stipple):
                 self.pen.stipple(layer, box.width, box.height)

@@ -42,6 +42,7 @@ class Computation:
         drawn: The uncertain paths that were drawn.
         estimated: The paths that were fitted.
         varied_beside: What the figure's other computations varied, which no start may state.
+        numbers_drawn: Which of L∥ and L⊥ the figure names.
     """
 
     analysis: str
@@ -51,6 +52,7 @@ class Computation:
     drawn: tuple[str, ...] = ()
     estimated: tuple[str, ...] = ()
     varied_beside: Sequence[Target] = ()
+    numbers_drawn: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, result: Report | xr.Dataset) -> Computation | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import xarray as xr
 
@@ -14,7 +14,7 @@ from ..language import tr
 from ..version import __version__
 from .computation import Computation
 from .methods import Curve, methods_sentences
-from .panels import panel_text
+from .panels import about_layers, panel_sentence, words_in
 from .phrases import listed
 from .references import cited_in
 
@@ -49,14 +49,27 @@ def curve_of(results: Iterable[Answer], panel: str = "", name: str = "") -> list
     return [Curve(computations, panel, name)] if computations else []
 
 
-def panels_text(panels: Sequence[Panel]) -> str:
-    """Panels that show the same share their sentences."""
-    letters_by_text: dict[str, list[str]] = {}
+def panels_text(panels: Sequence[Panel], is_titled: bool = False) -> str:
+    """Panels that show the same share their sentences. `is_titled` if these follow a title."""
+    follows_title = is_titled and len(set(map(panel_sentence, panels))) == 1
+    places_by_sentence: dict[str, list[int]] = {}
     for index, panel in enumerate(panels):
-        letters_by_text.setdefault(panel_text(panel), []).append(panel_letter(index))
-    if len(letters_by_text) == 1:
-        return next(iter(letters_by_text))
-    return " ".join(f"({', '.join(letters)}) {text}" for text, letters in letters_by_text.items())
+        places_by_sentence.setdefault(panel_sentence(panel, follows_title), []).append(index)
+    texts = []
+    for sentence, places in places_by_sentence.items():
+        if len(places) < len(panels):
+            texts.append(f"({', '.join(map(panel_letter, places))})")
+        details = (detail for place in places for detail in about_layers(panels[place]))
+        texts += [sentence, *dict.fromkeys(details)]
+    return " ".join(texts)
+
+
+def _as_drawn(curve: Curve, panels: Sequence[Panel]) -> Curve:
+    """A result has both Lyapunov numbers, where its figure may have one."""
+    words = " ".join(words_in(panels))
+    numbers = tuple(symbol for symbol in ("L∥", "L⊥") if symbol in words)
+    computations = [replace(each, numbers_drawn=numbers) for each in curve.computations]
+    return replace(curve, computations=computations)
 
 
 def _version_of(result: Answer) -> str:
@@ -64,9 +77,13 @@ def _version_of(result: Answer) -> str:
 
 
 def described(
-    caption: Iterable[str], curves: Sequence[Curve], results: Sequence[Answer]
+    caption: Iterable[str],
+    curves: Sequence[Curve],
+    results: Sequence[Answer],
+    panels: Sequence[Panel],
 ) -> Description:
-    """From the caption's sentences, the curves, and all the results behind the figure."""
+    """From the caption's sentences, the curves, all the results behind the figure, and its panels."""
+    curves = [_as_drawn(curve, panels) for curve in curves]
     table = next((result for result in results if isinstance(result, Observed)), None)
     sentences = list(methods_sentences(curves, table))
     if results:

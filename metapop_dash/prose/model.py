@@ -7,7 +7,7 @@ from ..language import plural, tr
 from ..model.networks.wiring import wiring_of
 from ..model.parameters.address import Address
 from ..model.system import Group
-from .equations import STAGE_EQUATIONS, map_name, printed
+from .equations import STAGE_EQUATIONS, model_name, printed
 from .phrases import listed, named
 from .values import Values, in_groups, of_group_field
 
@@ -78,7 +78,7 @@ def _local_map(group: Group) -> str:
     if local.declaration is None:
         return listed(f"{symbol}′ = {text}" for symbol, text in local.texts.items())
     equations = listed(f"{symbol}′ = {printed(text)}" for symbol, text in local.texts.items())
-    return f"{equations} ({map_name(group)})"
+    return f"{equations} ({model_name(group)})"
 
 
 def growth_sentences(values: Values) -> Iterator[str]:

@@ -37,6 +37,6 @@ def describe(result: Saveable, *, language: str = "en") -> Description:
         )
         raise InputError(reason, "result")
     with speaking(choice(language, LANGUAGES, "language")):
-        caption = [panels_text(chart_of(result).panels)]
+        panels = chart_of(result).panels
         results = [] if isinstance(result, NetworkReport) else [result]
-        return described(caption, curve_of(results), results)
+        return described([panels_text(panels)], curve_of(results), results, panels)

@@ -1,13 +1,14 @@
 """What each panel of a chart shows, from its `kind`, its axes and its layers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from ..figures import style
 from ..figures.analyses.equilibrium import CHAOS_EXPONENT
 from ..figures.chart import Dots, Hatching, Heat, Line, Panel, ReferenceLine, Stipple
 from ..language import mark, tr
-from .phrases import number
+from .phrases import in_lower_case, number
 
 # {x} and {y} are the axes' labels, {colour} that of the colour scale, and {first} and {last} the generations at the ends of x.
 SHOWS = {
@@ -35,7 +36,7 @@ SHOWS = {
     "correlations": mark("Pearson's correlation between the densities of each pair of sites."),
     "spectrum": mark("{title}: the exponents, from the largest down."),
     "modes": mark(
-        "Growth factor of each mode around the equilibrium, against the real part of its eigenvalue of I − C, where C is the connectivity matrix. Modes above 1 grow."
+        "Growth factor of each mode around the equilibrium, against the real part of its eigenvalue of I − C, where C is the connectivity matrix. Modes above 1 grow. A parallel mode keeps the sites in step, and a transverse one makes them drift apart."
     ),
     "circle": mark(
         "Eigenvalues at the equilibrium, in the complex plane. Those outside the unit circle grow."
@@ -88,11 +89,23 @@ SHOWS = {
         "Counts (dots) at the site named above each panel, with the fitted state (line) and its 95% band."
     ),
     "fitted total": mark("Total of the counts, with the fitted total (line) and its 95% band."),
-    "branches": mark("{title}: {density} as a function of {x}."),
+    "branches": mark("{density} at the equilibria and on the cycles, as a function of {x}."),
     "boundaries": mark(
         "Curves of bifurcations over {x} (horizontal axis) and {y} (vertical axis): solid where they bound stability, and dashed where the cycle is unstable anyway."
     ),
     "bars": mark("{title}: each bar gives its {y}."),
+}
+_AXES = mark("The horizontal axis is {x}, and the vertical axis is {y}.")
+# After a title, which has said what is drawn.
+_AFTER_A_TITLE = {
+    "curve": _AXES,
+    "map": _AXES,
+    "diagram": mark(
+        "Each dot is a long-run value of {density}, and a stronger colour marks values that are visited more often."
+    ),
+    "region": mark(
+        "Colour tells where the equilibrium is stable, Turing unstable, or unstable even in step."
+    ),
 }
 # The others name their own band.
 _WITH_TWO_ERRORS = ("curve", "running", "spectrum", "budget")
@@ -114,18 +127,51 @@ def _has_band(panel: Panel) -> bool:
     return any((np.asarray(high) > np.asarray(low)).any() for low, high in bands)
 
 
-def _about_the_level(panel: Panel, lines: list[Line]) -> Iterator[str]:
+def _about_a_map(panel: Panel, lines: list[Line]) -> Iterator[str]:
     """The line at a map's level is named by its equation, and comes before those of pins."""
-    if lines and lines[0].name.startswith(f"{_colour(panel)} = "):
+    scale = next((layer.scale for layer in panel.layers if isinstance(layer, Heat)), None)
+    if scale is None or not scale.label:
+        return
+    symbol = scale.label
+    # A scale that has a level is centred on it.
+    level = number((scale.low + scale.high) / 2)
+    if scale.colours == style.BLUE_RED:
+        yield tr(
+            "Colour gives {symbol}: blue below {level}, and red above.", symbol=symbol, level=level
+        )
+    elif scale.colours == style.BLUE_RED[::-1]:
+        yield tr(
+            "Colour gives {symbol}: red below {level}, and blue above.", symbol=symbol, level=level
+        )
+    else:
+        yield tr("Colour gives {symbol}.", symbol=in_lower_case(symbol))
+    if lines and lines[0].name.startswith(f"{symbol} = "):
         yield tr("The black line is where {equation}.", equation=lines[0].name)
     for layer in panel.layers:
         if isinstance(layer, Stipple):
-            yield tr("Stippled cells are above the boundary ({name}).", name=layer.name)
+            above = f"{symbol} > {level}"
+            meaning = above if layer.name == above else f"{above} ({layer.name})"
+            yield tr("Cells are stippled where {inequality}.", inequality=meaning)
         if isinstance(layer, Hatching):
-            yield tr("Hatched cells are undecided: within two standard errors of the boundary.")
+            yield tr(
+                "Hatched cells are undecided: {symbol} is within two standard errors of {level}.",
+                symbol=symbol,
+                level=level,
+            )
 
 
-def _about_layers(panel: Panel) -> Iterator[str]:
+def _about_branches(lines: list[Line], dots: list[Dots]) -> Iterator[str]:
+    yield tr(
+        "Lines are cycles of selected periods, followed by continuation: solid where they are stable, and dashed where they are not."
+    )
+    if any(line.dots for line in lines):
+        yield tr("Beaded lines are cycles on which the sites of a group are out of step.")
+    if any(each.keys for each in dots):
+        yield tr("Circles on the lines mark bifurcations, and are larger where stability changes.")
+    yield tr("Other stable cycles may exist, such as those of windows within chaos.")
+
+
+def about_layers(panel: Panel) -> Iterator[str]:
     """What the panel's legend does not say."""
     dots = [layer for layer in panel.layers if isinstance(layer, Dots)]
     lines = [layer for layer in panel.layers if isinstance(layer, Line)]
@@ -146,13 +192,9 @@ def _about_layers(panel: Panel) -> Iterator[str]:
             level=number(CHAOS_EXPONENT),
         )
     if panel.kind in ("diagram", "branches") and lines:
-        yield tr(
-            "Lines are cycles of selected periods, followed by continuation: solid where they are stable, and dashed where they are not."
-        )
-        if any(line.dots for line in lines):
-            yield tr("Beaded lines are cycles on which the sites of a group are out of step.")
+        yield from _about_branches(lines, dots)
     if panel.kind == "map":
-        yield from _about_the_level(panel, lines)
+        yield from _about_a_map(panel, lines)
     if panel.kind == "network" and lines:
         yield tr("Lines join the sites with the strongest links.")
     if panel.kind == "measures" and any(line.dashed for line in lines):
@@ -163,7 +205,16 @@ def _about_layers(panel: Panel) -> Iterator[str]:
         yield tr("A cross is a total in which missed sites were filled in.")
 
 
-def panel_text(panel: Panel) -> str:
+def words_in(panels: Iterable[Panel]) -> Iterator[str]:
+    """What is written on the panels."""
+    for panel in panels:
+        yield from (panel.title, _colour(panel))
+        for axis in (panel.x, panel.y):
+            yield from (axis.label or axis.readout, *(axis.ticks or {}).values())
+        yield from (layer.name for layer in panel.layers if isinstance(layer, Line | Dots))
+
+
+def panel_sentence(panel: Panel, follows_title: bool = False) -> str:
     """A panel of no known kind is given by its title and its axes."""
     if not panel.layers:
         return " ".join(filter(None, (panel.title and f"{panel.title}.", panel.note)))
@@ -172,8 +223,9 @@ def panel_text(panel: Panel) -> str:
     first, last = panel.x.range or (0, 0)
     if panel.kind not in SHOWS and not x:
         return f"{panel.title}."
+    wordings = SHOWS | _AFTER_A_TITLE if follows_title else SHOWS
     sentence = tr(
-        SHOWS.get(panel.kind, SHOWS["curve"]),
+        wordings.get(panel.kind, SHOWS["curve"]),
         title=panel.title,
         x=x,
         y=y or tr("value"),
@@ -183,4 +235,4 @@ def panel_text(panel: Panel) -> str:
         first=int(np.ceil(first)),
         last=int(np.floor(last)),
     )
-    return " ".join([sentence[0].upper() + sentence[1:], *_about_layers(panel)])
+    return sentence[0].upper() + sentence[1:]

@@ -26,7 +26,7 @@ from .starts import in_step_sentences, network_start, seed_sentence, synchronous
 
 
 def has_transverse(computation: Computation) -> bool:
-    """Whether some group has sites that can part."""
+    """Whether some group has sites that can drift apart."""
     return wiring_of(computation.scenario).has_differences or computation.varies("size", "side")
 
 
@@ -37,9 +37,19 @@ def number_definitions(computation: Computation) -> Iterator[str]:
             "The Lyapunov number L∥ is the largest factor by which a small disturbance grows per generation."
         )
         return
-    yield tr(
-        "The Lyapunov numbers are the largest factors by which a small disturbance grows per generation: L∥ for one that keeps each group in step, and L⊥ for one that parts a group's sites."
-    )
+    if computation.numbers_drawn == ("L∥",):
+        yield tr(
+            "The Lyapunov number L∥ is the largest factor by which a small disturbance that keeps each group in step grows per generation."
+        )
+        return
+    if computation.numbers_drawn == ("L⊥",):
+        yield tr(
+            "The Lyapunov number L⊥ is the largest factor by which small differences between the sites of a group grow per generation."
+        )
+    else:
+        yield tr(
+            "The Lyapunov numbers are the largest factors by which a small disturbance grows per generation: L∥ for one that keeps each group in step, and L⊥ for one that makes a group's sites drift apart."
+        )
     wiring = wiring_of(computation.scenario)
     if not wiring.has_differences or not can_synchronize(wiring):
         return
@@ -186,7 +196,7 @@ def equilibrium(computation: Computation) -> Iterator[str]:
         )
         if has_transverse(computation):
             yield tr(
-                "It is Turing unstable where the spectral radius is below 1 for disturbances that keep each group in step, and above 1 for those that part a group's sites."
+                "It is Turing unstable where the spectral radius is below 1 for disturbances that keep each group in step, and above 1 for those that make a group's sites drift apart."
             )
     if computation.scenario.year > 1:
         yield tr("With seasons, an equilibrium is a state that returns each year.")

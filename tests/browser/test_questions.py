@@ -99,7 +99,7 @@ def test_fragility_is_found_in_the_background_and_shaded(page):
     assert "fragile" in page.text("#figure .legend")
     page.press("Exact curves")
     assert (
-        "exact, parallel" in page.text("#figure .legend")
+        "exact: cycle changes" in page.text("#figure .legend")
         and page.text("#about .badge") == "Synchronous starts only"
     )
 

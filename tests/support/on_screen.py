@@ -74,7 +74,7 @@ class Screen:
     @property
     def notices(self):
         """Of the results that have been read so far."""
-        return page_notices(self.state.scenario, self.results.computed)
+        return page_notices(self.state.scenario, self._plan, self.results.computed)
 
     def number_after(self, words):
         """As the banner writes it."""

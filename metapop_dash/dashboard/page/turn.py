@@ -272,7 +272,7 @@ class Turn:
         if plan.doubt or banner.is_verdict:
             gate.open_if_answered(self.reply, self.gathered)
         self.reply.banner = vars(banner)
-        self.reply.notices = page_notices(self.state.scenario, self.gathered.results)
+        self.reply.notices = page_notices(self.state.scenario, plan, self.gathered.results)
 
     def _is_resting(self) -> bool:
         """Whether nothing was edited, and the browser already has all of the view's results."""

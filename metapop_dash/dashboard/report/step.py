@@ -127,7 +127,7 @@ def _view(answer: Answer, plan: ViewPlan, options: list[Item]) -> Iterator[Eleme
     if plan.side is None:
         searches = later_requests(state.scenario, answer.results)
         asked = {slot: each for slot, each in answer.results.items() if slot not in searches}
-        yield from paragraphs(*page_notices(state.scenario, asked), kind="notice")
+        yield from paragraphs(*page_notices(state.scenario, plan, asked), kind="notice")
     else:
         yield from shown(plan.side)
     yield from _methods(answer, plan)

@@ -47,6 +47,7 @@ class ViewPlan:
             In a slot that is `wanted` too, they are its finer stages.
         by_site: The slot whose result is saved as a table of sites, or as GeoJSON.
         about: Stands in place of the view's own sentence.
+        needless_notices: Those of its results' notices that concern nothing that it draws.
     """
 
     wanted: dict[str, list[Request]]
@@ -60,6 +61,7 @@ class ViewPlan:
     doubt: dict[str, list[Request]] = field(default_factory=dict)
     by_site: str = ""
     about: str = ""
+    needless_notices: Callable[[Results], set[str]] = lambda results: set()
 
     @classmethod
     def explaining(cls, headline: str, reason: str, remedies: list[Item]) -> "ViewPlan":

@@ -14,11 +14,12 @@ from ...figures.analyses.lyapunov import number_panels
 from ...figures.branch_lines import branch_layers, with_room
 from ...figures.chart import Chart, Layer, Panel
 from ...language import mark, tr
-from ..controls.items import ItemRow
+from ..controls.items import ItemRow, Text
 from .axes import Page
 from .axis_sense import Dependence
 from .base import Drawing, View, ViewPlan, without_result
-from .continuation import ExactOverlay, chosen_branches, out_of_step_remarks
+from .branch_notes import branch_notes, needless_notices
+from .continuation import ExactOverlay, chosen_branches
 from .coverage import covering
 from .previews import is_quick, sharpening
 from .results import Results, result_in
@@ -103,10 +104,11 @@ def bifurcation_view(page: Page) -> ViewPlan:
         whole_network = page.switch("network", tr("Whole network"))
     exact = ExactOverlay(page, tr("Exact branches"), out_of_step=True)
 
-    def exact_layers(panel: Panel, followed: Continuation) -> list[Layer]:
+    def exact_layers(panel: Panel, orbits: xr.Dataset, followed: Continuation) -> list[Layer]:
         shown, chips = chosen_branches(page, followed)
         if chips:
-            exact.remarks.append(ItemRow([*chips, *out_of_step_remarks(shown, whole_network)]))
+            notes = branch_notes(followed, shown, orbits)
+            exact.remarks.append(ItemRow([*chips, Text(notes)] if notes else chips))
         if not page.zoom("density"):
             panel.y = with_room(panel.y, shown, component, group)
         return branch_layers(shown, component, group)
@@ -118,14 +120,19 @@ def bifurcation_view(page: Page) -> ViewPlan:
         top = diagram(scenario, orbits, component, group, page.zoom("density"))
         # The branches tell stability themselves, and need the height of the numbers' panels.
         panels = [faded(top)] if exact.wanted else [top, *number_panels(scenario, orbits)]
-        exact.add_to(panels[0], results, partial(exact_layers, panels[0]))
+        exact.add_to(panels[0], results, partial(exact_layers, panels[0], orbits))
         panels = [page.marked(panel) for panel in panels]
         rows = [[index] for index in range(len(panels))]
         chart = Chart(panels, rows, list(_ROW_HEIGHTS[len(panels)]), shared_x=True)
         return Drawing(chart, exact.remarks)
 
+    def needless(results: Results) -> set[str]:
+        followed = result_in(results, "continuation", Continuation)
+        return needless_notices(followed, chosen_branches(page, followed)[0]) if followed else set()
+
     wanted = {"bifurcation": _requests(page, mode, whole_network), **exact.wanted}
-    return ViewPlan(wanted, draw, covers=covering(scenario, whole_network=whole_network))
+    covers = covering(scenario, whole_network=whole_network)
+    return ViewPlan(wanted, draw, covers=covers, needless_notices=needless)
 
 
 VIEWS = {

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ...analysis.machinery.request import Request
-from ...analysis.methods.continuation.records import Branch
 from ...analysis.questions.continuation import Continuation, continuation, of_periods, periods_in
 from ...figures.analyses.continuation import has_negative_part, means_negative, without_negative
 from ...figures.branch_lines import calm_periods, drawn_out_of_step
 from ...figures.chart import Layer, Panel
-from ...language import plural, tr
+from ...language import tr
 from ..controls.items import Button, Item, Text
 from .axes import Page
+from .branch_notes import LONGEST_PERIOD
 from .coverage import has_transverse, synchronizes
 from .instructions import instructed
 from .results import Results, refusal_remarks, result_in
@@ -40,34 +40,6 @@ def chosen_branches(page: Page, result: Continuation) -> tuple[Continuation, lis
     return of_periods(result, periods), [Text(tr("Periods"), "help"), *chips] if chips else []
 
 
-def out_of_step_remarks(shown: Continuation, whole_network: bool) -> list[Item]:
-    """What the diagram's dots cannot show, and which branches were left undrawn."""
-    drawn = drawn_out_of_step(shown)
-    sentences = []
-    if not whole_network and (drawn or any(map(_parts_somewhere, shown.branches))):
-        sentences.append(
-            tr(
-                "The dots keep the sites in step even where they would part. “Whole network” lets them part."
-            )
-        )
-    if undrawn := len(shown.out_of_step or ()) - len(drawn):
-        sentences.append(
-            plural(
-                undrawn,
-                "1 out-of-step branch is never stable, and is not drawn.",
-                "{count} out-of-step branches are never stable, and are not drawn.",
-            )
-        )
-    return [Text(" ".join(sentences), "help")] if sentences else []
-
-
-def _parts_somewhere(branch: Branch) -> bool:
-    return any(
-        parallel < 1 and not stable
-        for parallel, stable in zip(branch.parallel, branch.stable, strict=True)
-    )
-
-
 class ExactOverlay:
     """A switch that a view declares after its axes, with the request and the layers that it adds.
 
@@ -76,7 +48,7 @@ class ExactOverlay:
     """
 
     def __init__(
-        self, page: Page, label: str, longest: int = 16, out_of_step: bool = False
+        self, page: Page, label: str, longest: int = LONGEST_PERIOD, out_of_step: bool = False
     ) -> None:
         self.wanted: dict[str, list[Request]] = {}
         self.remarks: list[Item] = []

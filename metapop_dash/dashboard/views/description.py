@@ -88,4 +88,4 @@ def description_of_view(state: State, plan: ViewPlan, results: Results) -> Descr
         # Exact branches take the room of the Lyapunov numbers.
         answers["bifurcation"] = diagram.drop_vars("parallel", errors="ignore")
     caption = [panels_text(chart.panels), *_overlay_sentences(chart, answers)]
-    return described(caption, _curves(state, answers), list(answers.values()))
+    return described(caption, _curves(state, answers), list(answers.values()), chart.panels)

@@ -7,6 +7,7 @@ import numpy as np
 from ...analysis.machinery.request import Request
 from ...catalog import data, gallery
 from ...catalog.specs import Spec, heading, scenario_of, variants
+from ...catalog.symbols import definitions, written_in
 from ...figures.chart import Panel
 from ...figures.labels import target_label
 from ...language import decimal, tr
@@ -171,6 +172,8 @@ def _description(entry: gallery.Entry) -> list[Item]:
         contents: list[Item] = [Text(_caption(spec)), ItemRow([explore])]
         items.append(Section(f"panel:{entry.name}:{index}", title, contents))
     study = data("studies")[entry.spec["study"]]
+    if symbols := definitions(entry, written_in(entry)):
+        items.append(Text(" ".join(symbols)))
     return [*items, Text(tr(study["text"]))]
 
 

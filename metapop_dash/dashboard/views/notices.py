@@ -7,6 +7,7 @@ from ...analysis.questions.sweep import noise_notices
 from ...analysis.questions.uncertainty import Uncertainty
 from ...model.notices import scenario_notices
 from ...scenarios.scenario import Scenario
+from .base import ViewPlan
 from .results import Results
 from .wording import with_control_names
 
@@ -19,7 +20,7 @@ def _of_result(result: object) -> list[str]:
     return notices_of(result) if isinstance(result, Report | xr.Dataset) else []
 
 
-def page_notices(scenario: Scenario, results: Results) -> list[str]:
+def page_notices(scenario: Scenario, plan: ViewPlan, results: Results) -> list[str]:
     """Of the present scenario and its results, each once."""
     relevant = [
         result
@@ -32,4 +33,6 @@ def page_notices(scenario: Scenario, results: Results) -> list[str]:
     notices = list(scenario_notices(scenario))
     for result in relevant:
         notices += _of_result(result)
-    return [with_control_names(notice, scenario) for notice in dict.fromkeys(notices)]
+    needless = plan.needless_notices(results)
+    needed = dict.fromkeys(notice for notice in notices if notice not in needless)
+    return [with_control_names(notice, scenario) for notice in needed]

@@ -9,9 +9,10 @@ from ...analysis.questions.continuation import Continuation, of_periods, periods
 from ...arrays import Bools
 from ...language import decimal, plural, tr
 from ...scenarios.scenario import Scenario
+from .. import style
 from ..branch_lines import COLOURS, Stretch, branch_layers, calm_periods, joined
-from ..branch_words import DIRECTIONS, name_of, out_of_step_name, stable_ranges
-from ..chart import Axis, Chart, Layer, Line, Panel
+from ..branch_words import EFFECTS, name_of, out_of_step_name, stable_ranges
+from ..chart import Axis, Chart, Layer, Line, Panel, legend_key
 from ..labels import density_label, path_label
 
 _Path = Branch | OutOfStepBranch | Curve
@@ -88,6 +89,11 @@ def _branches_panel(scenario: Scenario, result: Continuation, x: Axis) -> Panel:
             periods=", ".join(map(str, hidden)),
         )
     layers = branch_layers(of_periods(result, shown))
+    if layers and 1 < len(scenario.groups) <= style.GROUP_COLOURS:
+        layers += [
+            legend_key(style.group_colour(index), name)
+            for index, name in enumerate(scenario.groups)
+        ]
     return Panel(title, x, Axis(density_label(scenario, 0)), layers, kind="branches")
 
 
@@ -104,7 +110,7 @@ def curve_layers(result: Continuation) -> list[Layer]:
             continue
         # The legend explains the dashes once.
         dashed_name = "" if layers else tr("of an unstable cycle")
-        solid_name = tr("exact, {direction}", direction=tr(DIRECTIONS[direction]))
+        solid_name = tr("exact: {effect}", effect=tr(EFFECTS[direction]))
         x, y = joined([line._replace(wanted=~line.wanted) for line in boundaries])
         layers.append(Line(x, y, colour, name=dashed_name, dashed=True, width=0.8))
         x, y = joined(boundaries)

@@ -1,10 +1,13 @@
 """A view's caption and methods are those of its own figure and requests."""
 
+import re
+
 import pytest
 
 import metapop_dash as mp
 from metapop_dash.catalog import gallery
 from metapop_dash.catalog.gallery_words import description_of_entry
+from metapop_dash.catalog.symbols import definitions, written_in
 from metapop_dash.dashboard.state.state import State
 from metapop_dash.dashboard.views import TABS, planned
 from metapop_dash.dashboard.views.description import description_of_view
@@ -68,7 +71,8 @@ def test_exact_branches_have_their_lines_and_no_lyapunov_numbers():
 
 def test_a_map_explains_its_line_and_its_stipple():
     caption = described(state_of("figure-4.1", "map", values={"run.steps": 1000})).caption
-    assert "line is where L⊥ = 1." in caption and "above the boundary (unstable)" in caption
+    assert "line is where L⊥ = 1." in caption and "where L⊥ > 1 (unstable)" in caption
+    assert "blue below 1, and red above" in caption
 
 
 def test_a_pin_gives_what_differs():
@@ -86,6 +90,26 @@ def test_a_gallery_figure_gives_each_panels_own_values():
     assert "In (a), there were 20 sites, in the groups f (5 sites) and g (15 sites)." in text
     assert "In (b), there were 20 sites, in the groups f (10 sites) and g (10 sites)." in text
     assert text.count("r = 4") == 1
+
+
+def test_a_gallery_caption_stands_alone():
+    entry = gallery.entry("two-group-4.2")
+    words = description_of_entry(entry, entry.results(2, workers=1))
+    assert "Panels: (a) n = 20, k = 5; (b) n = 20, k = 10." in words.caption
+    assert "k is the number of sites in group f." in words.caption
+    assert words.caption.count(" over ") == 1
+    assert "L⊥ is" in words.methods and "L∥" not in words.methods
+
+
+def test_every_symbol_in_the_gallerys_titles_and_legends_is_defined():
+    for entry in gallery.entries().values():
+        texts = [*written_in(entry), entry.spec.get("assumed", "")]
+        symbols = re.findall(r"L[⊥∥]|\ba(?= =)|\b[^\W\daA]\b", " ".join(texts))
+        sentences = definitions(entry, texts)
+        defined = {each.split()[0] for each in sentences}
+        if "The sites form two groups, f and g." in sentences:
+            defined |= {"f", "g"}
+        assert set(symbols) <= defined, entry.name
 
 
 def test_a_law_is_described_without_a_run():

@@ -7,7 +7,11 @@ import metapop_dash as mp
 from metapop_dash.dashboard.controls.items import Button
 from metapop_dash.dashboard.state.state import State
 from metapop_dash.dashboard.views import planned
-from metapop_dash.figures.chart import Dots, Line
+from metapop_dash.dashboard.views.notices import page_notices
+from metapop_dash.figures import style
+from metapop_dash.figures.chart import Axis, Dots, Line, Panel
+from metapop_dash.figures.page_layers import Box
+from metapop_dash.figures.page_text import Captions
 from metapop_dash.figures.standard import chart_of, summary_of
 
 
@@ -77,3 +81,30 @@ def test_the_axis_has_room_for_sites_that_are_fuller_than_in_step():
     results = {slot: stages[-1].run() for slot, stages in plan.wanted.items()}
     (branch,) = results["continuation"].out_of_step
     assert plan.draw(results).chart.panels[0].y.range[1] > np.max(branch.density) > 1.2
+
+
+def test_the_page_says_what_is_stable_and_undrawn_and_warns_only_of_what_is_drawn():
+    state = State.of_preset("two-clusters").but(view="bifurcation").with_options(exact=True)
+    _, plan = planned(state)
+    results = {slot: stages[0].run() for slot, stages in plan.wanted.items()}
+    drawing = plan.draw(results)
+    notes = drawing.remarks[0].items[-1].text
+    assert "Period 8 is stable in places" in notes and "period 3 near 3.7" in notes
+    bold = [
+        layer.colour
+        for layer in drawing.chart.panels[0].layers
+        if isinstance(layer, Line) and not layer.dashed and np.isfinite(layer.y).any()
+    ]
+    assert bold == [style.group_colour(0), style.group_colour(1)]
+    assert page_notices(state.scenario, plan, results) == []
+    _, plan = planned(state.with_options(shows_period_16=True))
+    (notice,) = page_notices(state.scenario, plan, results)
+    assert "period 16" in notice
+
+
+def test_an_events_name_stands_clear_of_the_branches():
+    fork = Line([0, 0.5, 0.51, np.nan, 0.5, 0.51], [0.5, 0.5, 1, np.nan, 0.5, 0], "ink")
+    event = Dots([0.5], [0.5], captions=["flip"], clear_of_lines=True)
+    panel = Panel("", Axis(range=(0, 1)), Axis(range=(0, 1)), [fork, event])
+    _, places = Captions(panel, Box(0, 400, 0, 300), 14).placed(event)
+    assert places == ["middle right"]

@@ -7,7 +7,7 @@ from ....language import decimal, mark, plural, tr
 from ...machinery import cost
 from .crossings import FollowedBranch
 from .cycle_space import CycleSpace
-from .departures import MOST_DENSITIES, Departures
+from .departures import MOST_DENSITIES, Departure, Departures
 
 # A very unstable cycle of a network with many modes can have dozens.
 _MOST_JUMPS_NAMED = 3
@@ -62,6 +62,21 @@ def early_stops(space: CycleSpace, branches: Iterable[FollowedBranch]) -> list[s
     return list(dict.fromkeys(notices))
 
 
+def departure_stops(departure: Departure) -> list[str]:
+    """`early_stops` of an out-of-step branch."""
+    stops = early_stops(departure.space, [departure.branch])
+    return [tr("Out of step: {notice}", notice=stop) for stop in stops]
+
+
+def only_some_followed(count: int) -> str:
+    """The notice that there are more out-of-step branches than were followed."""
+    return plural(
+        count,
+        "Only 1 out-of-step branch was followed, the likeliest to be stable. A narrower range may reach others.",
+        "Only {count} out-of-step branches were followed, the likeliest to be stable. A narrower range may reach others.",
+    )
+
+
 def departures_left_out(in_step: CycleSpace, departures: Departures) -> list[str]:
     """A notice for each reason that an out-of-step branch is missing, or stops early."""
     densities = cost.densities(in_step.scenario, whole_network=True)
@@ -72,10 +87,7 @@ def departures_left_out(in_step: CycleSpace, departures: Departures) -> list[str
             count=densities,
         )
         return [too_large]
-    notices = []
-    for departure in departures.branches:
-        stops = early_stops(departure.space, [departure.branch])
-        notices += [tr("Out of step: {notice}", notice=stop) for stop in stops]
+    notices = [stop for departure in departures.branches for stop in departure_stops(departure)]
     if departures.unresolved:
         unresolved = plural(
             len(departures.unresolved),
@@ -88,10 +100,5 @@ def departures_left_out(in_step: CycleSpace, departures: Departures) -> list[str
         )
         notices.append(unresolved)
     if not departures.complete:
-        some = plural(
-            len(departures.branches),
-            "Only 1 out-of-step branch was followed, the likeliest to be stable. A narrower range may reach others.",
-            "Only {count} out-of-step branches were followed, the likeliest to be stable. A narrower range may reach others.",
-        )
-        notices.append(some)
+        notices.append(only_some_followed(len(departures.branches)))
     return list(dict.fromkeys(notices))

@@ -10,6 +10,7 @@ from .crossings import Crossing, FollowedBranch, stability_along
 from .cycle_space import CycleSpace
 from .departures import Departure
 from .event_curves import TracedCurve
+from .notices import departure_stops, early_stops
 
 # Points crowd around an event. Of those nearer to each other than this, one is reported.
 _DRAWN_APART = 1e-6
@@ -20,6 +21,7 @@ class Branch:
     """`density` is [point][generation][group][component]. The numbers are for each generation.
 
     `negative` marks the points at which a density of the cycle is below 0, as only a typed map allows.
+    `notices` are those of the result that concern this branch.
     """
 
     period: int
@@ -29,6 +31,7 @@ class Branch:
     transverse: list[float] | None
     density: list[list[list[list[float]]]] = field(repr=False)
     negative: list[bool] | None = None
+    notices: list[str] | None = None
 
 
 @dataclass(frozen=True)
@@ -94,6 +97,7 @@ class OutOfStepBranch:
     largest: list[float]
     density: list[list[list[list[float]]]] = field(repr=False)
     negative: list[bool] = field(repr=False)
+    notices: list[str] | None = None
 
 
 def _direction(crossing: Crossing) -> str:
@@ -147,6 +151,7 @@ def branch_record(space: CycleSpace, followed: FollowedBranch) -> Branch:
         transverse=numbers[:, 1:].max(axis=1).tolist() if numbers.shape[1] > 1 else None,
         density=space.densities_around(points, followed.period).tolist(),
         negative=space.negative(points, followed.period).tolist(),
+        notices=early_stops(space, [followed]),
     )
 
 
@@ -197,4 +202,5 @@ def out_of_step_record(in_step: CycleSpace, departure: Departure) -> OutOfStepBr
         largest=(spectral_radii ** (1 / generations)).tolist(),
         density=space.densities_around(points, followed.period).tolist(),
         negative=space.negative(points, followed.period).tolist(),
+        notices=departure_stops(departure),
     )
