@@ -226,15 +226,19 @@ def _readout(result: Continuation, event: Event) -> str:
     return "\n".join(lines)
 
 
-def _drawn_events(result: Continuation) -> list[Event]:
-    if sum(not event.decides for event in result.events) <= _MOST_MINOR_EVENTS:
-        return result.events
+def telling_events(result: Continuation) -> list[Event]:
+    """Without the transverse events that decide nothing, and that no drawn branch leaves."""
     origins = [branch.origin for branch in drawn_out_of_step(result)]
     return [
         event
         for event in result.events
         if event.decides or event.direction == "parallel" or event in origins
     ]
+
+
+def _drawn_events(result: Continuation) -> list[Event]:
+    is_crowded = sum(not event.decides for event in result.events) > _MOST_MINOR_EVENTS
+    return telling_events(result) if is_crowded else result.events
 
 
 def _event_dots(result: Continuation, component: int, group: str | None) -> Iterator[Dots]:

@@ -19,6 +19,8 @@ LONGEST_PERIOD = 16
 _NOTICEABLE = 1 / 150
 # Densities within this share of each other repeat. A diagram may hold single precision.
 _REPEATING = 1e-5
+# Below this share of the diagram's largest density, a population has died out.
+_VANISHING = 1e-9
 
 
 class Window(NamedTuple):
@@ -34,7 +36,7 @@ def _branches(result: Continuation) -> list[Branch | OutOfStepBranch]:
 
 
 def _periods(orbits: xr.Dataset, longest: int) -> Ints:
-    """Of each column's last orbit; 0 where it is no cycle, or has died out."""
+    """Of each column's last orbit; 0 where it is no stable cycle, or has died out."""
     kept = orbits.sizes["time"] // orbits.sizes["branch"]
     density = orbits["density"].values
     last = density[:, -1].reshape(len(density), -1)
@@ -42,7 +44,11 @@ def _periods(orbits: xr.Dataset, longest: int) -> Ints:
     for period in range(min(longest, kept - 1), 0, -1):
         earlier = density[:, -1 - period].reshape(last.shape)
         periods[np.isclose(earlier, last, rtol=_REPEATING, atol=0).all(axis=1)] = period
-    return np.where(orbits["status"].values[:, -1] == "ok", periods, 0)
+    fullest = np.abs(last).max(axis=1)
+    is_stable = fullest > _VANISHING * fullest[periods > 0].max(initial=0)
+    if not orbits.attrs["network"]:
+        is_stable &= ~(orbits["transverse"].values[:, -1] > 1)
+    return np.where(is_stable, periods, 0)
 
 
 def _attracts(branch: Branch | OutOfStepBranch, x: Floats) -> Bools:
@@ -69,15 +75,28 @@ def widest_unfollowed(followed: Continuation, orbits: xr.Dataset) -> Window | No
     return max(windows, key=lambda window: window.width, default=None)
 
 
-def _window_sentence(window: Window, is_reached: bool) -> str:
+def _window_name(window: Window, orbits: xr.Dataset) -> str:
     # Enough digits for the value to lie in the window.
     digits = max(0, int(np.ceil(-np.log10(window.width / 2))))
-    sentence = tr(
-        "The cycle of period {period} near {value} was not followed.",
-        period=window.period,
-        value=decimal(window.middle, f".{digits}f"),
-    )
-    return instructed(sentence, tr("Click there to follow it.")) if is_reached else sentence
+    value = decimal(window.middle, f".{digits}f")
+    name = tr("period {period} near {value}", period=window.period, value=value)
+    # A continuation sets out from the cycle that the scenario's own start reaches in step.
+    is_reached = orbits.attrs["start_mode"] == "fixed" and not orbits.attrs["network"]
+    return instructed(name, tr("(click there)")) if is_reached else name
+
+
+def _stable_and_undrawn(
+    followed: Continuation, shown: Continuation, orbits: xr.Dataset
+) -> list[str]:
+    hidden = {
+        branch.period
+        for branch in followed.branches
+        if branch.period not in (shown.periods or ())
+        and stable_share(branch, followed) > _NOTICEABLE
+    }
+    names = [tr("period {period}", period=period) for period in sorted(hidden)]
+    window = widest_unfollowed(followed, orbits)
+    return [*names, _window_name(window, orbits)] if window else names
 
 
 def _parts_somewhere(branch: Branch) -> bool:
@@ -98,25 +117,8 @@ def branch_notes(followed: Continuation, shown: Continuation, orbits: xr.Dataset
     """What is stable and has no line, and what the diagram's dots cannot show."""
     whole_network = bool(orbits.attrs["network"])
     sentences = []
-    hidden = {
-        branch.period
-        for branch in followed.branches
-        if branch.period not in (shown.periods or ())
-        and stable_share(branch, followed) > _NOTICEABLE
-    }
-    if hidden:
-        sentences.append(
-            plural(
-                len(hidden),
-                "Period {periods} is stable in places, but hidden.",
-                "Periods {periods} are stable in places, but hidden.",
-                periods=", ".join(map(str, sorted(hidden))),
-            )
-        )
-    if window := widest_unfollowed(followed, orbits):
-        # A continuation sets out from the cycle that the scenario's own start reaches in step.
-        is_reached = orbits.attrs["start_mode"] == "fixed" and not whole_network
-        sentences.append(_window_sentence(window, is_reached))
+    if undrawn := _stable_and_undrawn(followed, shown, orbits):
+        sentences.append(tr("Stable but not drawn: {cycles}.", cycles="; ".join(undrawn)))
     if not whole_network and (
         drawn_out_of_step(shown) or any(map(_parts_somewhere, shown.branches))
     ):
@@ -127,8 +129,8 @@ def branch_notes(followed: Continuation, shown: Continuation, orbits: xr.Dataset
         sentences.append(
             plural(
                 tried,
-                "The 1 out-of-step branch tried is never stable.",
-                "The {count} out-of-step branches tried are never stable.",
+                "Out of step: 1 tried, not stable.",
+                "Out of step: {count} tried, none stable.",
             )
         )
     return " ".join(sentences)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ...analysis.machinery.request import Request
 from ...analysis.questions.continuation import Continuation, continuation, of_periods, periods_in
 from ...figures.analyses.continuation import has_negative_part, means_negative, without_negative
-from ...figures.branch_lines import calm_periods, drawn_out_of_step
+from ...figures.branch_lines import calm_periods, drawn_out_of_step, telling_events
 from ...figures.chart import Layer, Panel
 from ...language import tr
 from ..controls.items import Button, Item, Text
@@ -37,7 +37,11 @@ def chosen_branches(page: Page, result: Continuation) -> tuple[Continuation, lis
     ]
     if drawn_out_of_step(result) and not chip("out_of_step", tr("Out of step"), True):
         result = replace(result, out_of_step=None)
-    return of_periods(result, periods), [Text(tr("Periods"), "help"), *chips] if chips else []
+    shown = of_periods(result, periods)
+    return replace(shown, events=telling_events(shown)), [
+        Text(tr("Periods"), "help"),
+        *chips,
+    ] if chips else []
 
 
 class ExactOverlay:

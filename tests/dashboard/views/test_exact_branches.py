@@ -89,7 +89,7 @@ def test_the_page_says_what_is_stable_and_undrawn_and_warns_only_of_what_is_draw
     results = {slot: stages[0].run() for slot, stages in plan.wanted.items()}
     drawing = plan.draw(results)
     notes = drawing.remarks[0].items[-1].text
-    assert "Period 8 is stable in places" in notes and "period 3 near 3.7" in notes
+    assert notes.startswith("Stable but not drawn: period 8; period 3 near 3.7")
     bold = [
         layer.colour
         for layer in drawing.chart.panels[0].layers
