@@ -23,7 +23,8 @@ def name_dots(pen: Pen, panel: Panel, layer: Dots, font: Font, start: float, end
     """
 
     def in_points(places: Floats) -> Floats:
-        return pen.axes.transData.transform(places) * POINTS_PER_INCH / pen.axes.figure.dpi
+        pixels = pen.axes.transData.transform(places)
+        return np.asarray(pixels * POINTS_PER_INCH / pen.axes.figure.dpi)
 
     places = np.column_stack([layer.x, layer.y])
     centres = in_points(places)
