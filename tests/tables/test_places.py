@@ -200,7 +200,7 @@ def test_capacities_stay_with_their_patches(places, sizes, columns, tmp_path):
     (tmp_path / "sizes.csv").write_text(sizes or places)
     network = {"kind": "landscape", "file": "places.csv", "distance": 1, "columns": columns}
     sites = {"capacity": {"file": "sizes.csv", "column": "area"}}
-    with pytest.warns(mp.InputNotice, match="have no place"):
+    with pytest.warns(mp.InputNotice, match="has no place"):
         built = mp.Scenario.from_dict(data(network, group(4)) | {"sites": sites}, tmp_path)
     assert list(built.to_dict()["sites"]["capacity"]) == [4, 9, 7, 3]
 
@@ -218,7 +218,7 @@ def test_the_preview_leaves_out_the_patch_and_its_capacity(text):
     answers = file_preview.Answers({"growth": "1", "migration": "0.1"})
     shown = file_preview.preview(text.encode(), answers)
     assert list(shown.edit[1]["sites"]["capacity"]) == [4, 9, 7, 3]
-    assert "have no place" in str(shown.items)
+    assert "has no place" in str(shown.items)
 
 
 def test_a_counted_site_with_no_place_has_no_distance(tmp_path):

@@ -59,7 +59,7 @@ def expected_texts(start):
     else:
         measure = "L⊥, transverse Lyapunov number"
     texts = {
-        "dynamics": "Density of every site",
+        "dynamics": "Time series" if start == "one-site" else "Density of every site",
         "network": "Migration law",
         "bifurcation": "Bifurcation diagram",
         "map": measure,

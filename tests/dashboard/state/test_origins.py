@@ -44,7 +44,7 @@ def test_an_example_has_no_defaults_until_it_stands_for_the_users_patches():
     assert state.is_example and not paths_of(state, "default")
     state = with_patches(state, keep=True)
     assert not state.is_example
-    assert paths_of(state, "typed") == {"f.migration.mu"}
+    assert paths_of(state, "typed") == {"f.migration.mu", "scale.capacity"}
     assert {"f.local.r", "network.distance"} <= paths_of(state, "default")
 
 
