@@ -59,6 +59,8 @@ def _ranking_columns(result: Ranking) -> Columns:
         "capacity": result.capacity,
         "last_count": result.last_count,
         "among_first": result.among_first,
+        "paired_best_rank": result.paired_best_rank,
+        "paired_worst_rank": result.paired_worst_rank,
     }
     return {name: column for name, column in by_site.items() if column is not None}
 

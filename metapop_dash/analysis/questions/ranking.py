@@ -31,6 +31,7 @@ _MOST_WORK = 3e13
 _BY_SITE = (
     *("labels", "rank", "best_rank", "worst_rank", "without", "effect", "error"),
     *("site_runs", "capacity", "last_count", "among_first", "removed"),
+    *("paired_best_rank", "paired_worst_rank"),
 )
 
 
@@ -65,6 +66,8 @@ class Ranking(Result):
     first_places: int | None
     among_first: list[float] | None
     diverged: int
+    paired_best_rank: list[int] | None = None
+    paired_worst_rank: list[int] | None = None
 
 
 def _cost(scenario: Scenario, by: str, horizon: int, runs: int, below: float | None) -> cost.Cost:
@@ -87,10 +90,13 @@ def _cost(scenario: Scenario, by: str, horizon: int, runs: int, below: float | N
     return cost.Cost(work * expected_share, scenario.sites * (4 * runs + scenario.sites / 8))
 
 
-def _standings(harm: Floats, losses: Losses, present: np.ndarray) -> Standings:
+def _standings(
+    harm: Floats, losses: Losses, present: np.ndarray, by_draw: Floats | None = None
+) -> Standings:
     """Of all sites, with the removed ones last."""
     error = np.nan_to_num(losses.error, nan=np.inf)
-    among_present = standings_of(harm[present], error[present], abs(losses.baseline))
+    draws = None if by_draw is None else by_draw[present]
+    among_present = standings_of(harm[present], error[present], abs(losses.baseline), draws)
     ranks = np.full((3, len(present)), present.sum() + 1)
     ranks[:, present] = among_present[1:]
     order = np.r_[np.flatnonzero(present)[among_present.order], np.flatnonzero(~present)]
@@ -161,7 +167,7 @@ def ranking(
         order: `labels`, the number `without` each patch, the `effect` of its loss with its `error`,
         its `rank` (shared in a tie) from `best_rank` to `worst_rank`, its `capacity` and its
         `last_count`. With uncertain parameters, `among_first` is its share of the draws in the
-        `first_places`.
+        `first_places`, and `paired_best_rank` to `paired_worst_rank` compares patches draw by draw.
 
     Example:
         >>> sizes = {"size": 3, "sites.capacity": [4, 30, 4], "noise.demographic": True}
@@ -181,9 +187,11 @@ def ranking(
     standings = _standings(harm, losses, present)
 
     shares = None
+    paired = None
     if losses.by_draw is not None and losses.noise is not None:
         shares = np.zeros(scenario.sites)
         shares[present] = among_first(sign * losses.by_draw[present], losses.noise[present])
+        paired = _standings(harm, losses, present, losses.by_draw)
     labels = labels_of(scenario)
     order = [labels[site] for site in standings.order]
     last_count, never_counted = last_counts(scenario)
@@ -200,6 +208,8 @@ def ranking(
         rank=standings.rank.tolist(),
         best_rank=standings.best.tolist(),
         worst_rank=standings.worst.tolist(),
+        paired_best_rank=None if paired is None else paired.best.tolist(),
+        paired_worst_rank=None if paired is None else paired.worst.tolist(),
         without=np.clip(losses.baseline + losses.change, 0, 1 if by == "risk" else None).tolist(),
         effect=harm.tolist(),
         error=[float_or_none(error) for error in losses.error],
@@ -213,7 +223,7 @@ def ranking(
         diverged=losses.diverged,
         notices=[
             *criterion_notices(scenario, by, below, losses.diverged),
-            *_notices(by, standings, present, guessed),
+            *_notices(by, paired or standings, present, guessed),
         ],
         scenario=scenario,
     )

@@ -50,7 +50,7 @@ def _listing(result: Ranking) -> Listing:
 def _remarks(result: Ranking) -> list[Item]:
     """What the list's ranks and capacities are, where they may surprise."""
     sentences = []
-    if result.best_rank != result.worst_rank:
+    if any(best != worst for best, worst in figures.rank_ranges(result)):
         sentences.append(tr("A rank such as 2–5 gives the places that the errors allow."))
     factor = result.scenario.value("scale.capacity")
     if factor != 1:

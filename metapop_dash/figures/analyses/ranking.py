@@ -75,9 +75,16 @@ def in_order(result: Ranking) -> list[int]:
     return [site_of[label] for label in result.order if not result.removed[site_of[label]]]
 
 
+def rank_ranges(result: Ranking) -> list[tuple[int, int]]:
+    """Each site's best and worst place, compared draw by draw where there are draws."""
+    best = result.paired_best_rank or result.best_rank
+    worst = result.paired_worst_rank or result.worst_rank
+    return list(zip(best, worst, strict=True))
+
+
 def ranks_in_words(result: Ranking) -> list[str]:
     """By site, the places that its errors allow. Shared ranks would part near-equal patches."""
-    ranges = zip(result.best_rank, result.worst_rank, strict=True)
+    ranges = rank_ranges(result)
     return [str(best) if best == worst else f"{best}–{worst}" for best, worst in ranges]
 
 
@@ -89,7 +96,8 @@ def last_count_in_words(count: float | None) -> str:
 def _verdict(result: Ranking) -> str:
     order = in_order(result)
     names = short_names(result.labels)
-    leaders = [site_label(names[site]) for site in order if result.best_rank[site] == 1]
+    ranges = rank_ranges(result)
+    leaders = [site_label(names[site]) for site in order if ranges[site][0] == 1]
     if len(order) == 1:
         return tr("There is only one patch")
     if len(leaders) == len(order):

@@ -175,3 +175,13 @@ def test_refusals():
     with pytest.raises(mp.InputError, match="number is unsure"):
         unsure = scenario("ring", group(5)).with_values({"uncertain.size": {"uniform": [6, 9]}})
         mp.ranking(unsure, horizon=2, runs=20)
+
+
+def test_patches_that_the_draws_move_together_are_told_apart():
+    generator = np.random.default_rng(0)
+    by_draw = np.c_[[1.0, 0, 0]] + generator.normal(0, 8, 64) + generator.normal(0, 0.5, (3, 64))
+    harm = by_draw.mean(axis=1)
+    error = by_draw.std(axis=1, ddof=1) / 8
+    assert standings_of(harm, error, 1).worst.tolist() == [3, 3, 3]
+    paired = standings_of(harm, error, 1, by_draw)
+    assert (paired.best.tolist(), paired.worst.tolist()) == ([1, 2, 2], [1, 3, 3])

@@ -27,15 +27,35 @@ class Standings(NamedTuple):
     worst: Ints
 
 
-def standings_of(harm: Floats, error: Floats, scale: float) -> Standings:
-    """Equal patches keep their own order. `scale` is the size of the number that was harmed."""
+@np.errstate(all="ignore")
+def _unit_deviations(by_draw: Floats) -> Floats:
+    """The product of two rows is the correlation of those patches' means. A draw not met is NaN."""
+    deviations = np.nan_to_num(by_draw - np.nanmean(by_draw, axis=1, keepdims=True))
+    return np.asarray(np.nan_to_num(deviations / np.linalg.norm(deviations, axis=1)[:, None]))
+
+
+@np.errstate(invalid="ignore")
+def _errors_of_differences(error: Floats, units: Floats, patch: int) -> Floats:
+    """Between this patch and each. An unknown error is infinite, and stays so."""
+    shared = np.nan_to_num(2 * (units @ units[patch]) * error * error[patch], posinf=0, neginf=0)
+    return np.asarray(np.sqrt(np.maximum(error**2 + error[patch] ** 2 - shared, 0)))
+
+
+def standings_of(
+    harm: Floats, error: Floats, scale: float, by_draw: Floats | None = None
+) -> Standings:
+    """Equal patches keep their own order. `scale` is the size of the number that was harmed.
+
+    A draw moves all patches together, so with `by_draw` [patch, draw] they are told apart better.
+    """
+    units = np.zeros((len(harm), 0)) if by_draw is None else _unit_deviations(by_draw)
     rounding = _ROUNDING * max(scale, np.abs(harm).max())
     order = np.argsort(-np.round(harm / (rounding or 1)), kind="stable")
     rank, best, worst = np.zeros((3, len(harm)), np.int64)
     leader = order[0]
     rank[leader] = 1
     for place, patch in enumerate(order, 1):
-        margin = _TIED_WITHIN * np.hypot(error, error[patch]) + rounding
+        margin = _TIED_WITHIN * _errors_of_differences(error, units, patch) + rounding
         is_above = harm > harm[patch] + margin
         if is_above[leader]:
             leader = patch
