@@ -146,13 +146,15 @@ class Captions:
         y = box.bottom + (box.top - box.bottom) * _shares(self.panel.y, points[:, 1])
         return np.column_stack([x, y])
 
-    def _take_place(
+    def _free_spots(
         self, caption: str, x: float, y: float, diameter: float, strokes: Strokes | None
-    ) -> str | None:
+    ) -> dict[str, Box]:
+        """By Plotly's word, in order of preference."""
         half_width = width_of(caption, self.font) / 2
         half_height = 0.6 * self.font
         # As Plotly sets a name off from its dot.
         gap = diameter / 1.6 + 1
+        spots = {}
         for across, up, place in _CAPTION_PLACES + (_CORNER_PLACES if strokes else ()):
             middle = x + across * (gap + half_width)
             level = y + up * (gap + half_height)
@@ -161,9 +163,8 @@ class Captions:
             )
             is_struck = strokes and strokes.cross(spot.left, spot.bottom, spot.right, spot.top)
             if self._is_free(spot) and not is_struck:
-                self.taken.append(spot)
-                return place
-        return None
+                spots[place] = spot
+        return spots
 
     def placed(self, dots: Dots) -> tuple[Dots, list[str]]:
         """The dots and where each name stands. A name with no room is left to the tooltip."""
@@ -175,11 +176,15 @@ class Captions:
         strokes = Strokes(self.panel, self._in_pixels) if dots.clear_of_lines else None
         diameters = np.broadcast_to(dots.size, len(captions))
         named = [index for index, caption in enumerate(captions) if caption]
-        for index in sorted(named, key=lambda index: -diameters[index]):
-            if place := self._take_place(
-                captions[index], x[index], y[index], diameters[index], strokes
-            ):
-                places[index] = place
+
+        def free_spots(index: int) -> dict[str, Box]:
+            return self._free_spots(captions[index], x[index], y[index], diameters[index], strokes)
+
+        # A name with little choice goes first, before a neighbour's takes its only place.
+        for index in sorted(named, key=lambda index: (len(free_spots(index)), -diameters[index])):
+            if spots := free_spots(index):
+                places[index] = next(iter(spots))
+                self.taken.append(spots[places[index]])
             else:
                 captions[index] = ""
         return replace(dots, captions=captions), places

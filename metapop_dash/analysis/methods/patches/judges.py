@@ -169,7 +169,7 @@ class Judging:
         trials = Trials(sure, self.horizon, (of_risk and self.below) or 0, self.engine)
         first_runs = int(np.clip(_SEARCH_SHARE * self.runs, _FEWEST_SEARCH_RUNS, _SEARCH_RUNS))
         if series == FRESH_SERIES:
-            blocks = blocks_of(self.scenario, self.runs)
+            blocks = blocks_of(self.scenario, self.runs, series)
         else:
             blocks = blocks_of(self.scenario, self.runs, series, first_runs)
         return RunJudge(trials, blocks, of_risk, first_runs, self.workers, self.scheduler)

@@ -34,7 +34,7 @@ def _unit_deviations(by_draw: Floats) -> Floats:
     return np.asarray(np.nan_to_num(deviations / np.linalg.norm(deviations, axis=1)[:, None]))
 
 
-@np.errstate(invalid="ignore")
+@np.errstate(all="ignore")
 def _errors_of_differences(error: Floats, units: Floats, patch: int) -> Floats:
     """Between this patch and each. An unknown error is infinite, and stays so."""
     shared = np.nan_to_num(2 * (units @ units[patch]) * error * error[patch], posinf=0, neginf=0)
