@@ -176,13 +176,9 @@ class Captions:
         strokes = Strokes(self.panel, self._in_pixels) if dots.clear_of_lines else None
         diameters = np.broadcast_to(dots.size, len(captions))
         named = [index for index, caption in enumerate(captions) if caption]
-
-        def free_spots(index: int) -> dict[str, Box]:
-            return self._free_spots(captions[index], x[index], y[index], diameters[index], strokes)
-
-        # A name with little choice goes first, before a neighbour's takes its only place.
-        for index in sorted(named, key=lambda index: (len(free_spots(index)), -diameters[index])):
-            if spots := free_spots(index):
+        for index in sorted(named, key=lambda index: -diameters[index]):
+            spots = self._free_spots(captions[index], x[index], y[index], diameters[index], strokes)
+            if spots:
                 places[index] = next(iter(spots))
                 self.taken.append(spots[places[index]])
             else:

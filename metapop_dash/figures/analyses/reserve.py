@@ -163,7 +163,7 @@ def map_and_curve(result: Reserve, budget: float) -> Chart:
     panels = [reserve_map(result, budget), curve_panel(result, budget)]
     width, height = (np.ptp(axis.range or 0) for axis in (panels[0].x, panels[0].y))
     if width > _WIDE * height:
-        return Chart(panels, [[0], [1]], heights=[5, 3])
+        return Chart(panels, [[0], [1]], heights=[2, 1])
     return Chart.grid(panels)
 
 
