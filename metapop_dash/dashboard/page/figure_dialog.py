@@ -13,8 +13,9 @@ from ...language import tr
 from ..controls.mantine import attributes
 from .dialog_frame import dialog_frame
 
-# A choice lasts as long as the browser's tab.
-_REMEMBERED = {"persistence": True, "persistence_type": "session"}
+# A choice lasts until the page is reloaded.
+# With "session", Dash draws no page at all in a browser that forbids storage.
+_REMEMBERED = {"persistence": True, "persistence_type": "memory"}
 _OTHER_WIDTH = "120"
 
 
