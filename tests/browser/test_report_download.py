@@ -26,5 +26,5 @@ def test_steps_that_were_never_shown_are_computed_and_the_file_opens_alone(page,
         == [True] * 2
     )
     assert len(page.all("img")) == 1
-    page.find("summary").click()
+    page.all("summary")[-1].click()
     assert len(page.all("img")) == 2

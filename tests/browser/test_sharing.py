@@ -80,7 +80,7 @@ def only_refusals_were_logged(page):
 
 @pytest.fixture
 def landscape(tmp_path):
-    """The files of its scenario and counts. Growth and migration are typed, so the fit is short."""
+    """The files of its scenario and counts. Little is left free, so the fit is short."""
     points = surveys.places(PATCHES)
     truth = {"capacity": 100, "local.r": 0.6, "migration.mu": 0.1, "counting.error": 0.15}
     truth |= {"noise.local": 0.2, "noise.shared": 0.1}
@@ -92,9 +92,10 @@ def landscape(tmp_path):
         "migration": {"law": "custom", "fraction": "0.1"},
         "capacity": 80,
     }
-    (tmp_path / "ponds.toml").write_text(as_toml(surveys.ricker_guess(points, groups={"f": sites})))
+    guess = surveys.ricker_guess(points, groups={"f": sites}, counting={"law": "poisson"})
+    (tmp_path / "ponds.toml").write_text(as_toml(guess))
     rows = [
-        f"{site + 1},{2001 + year},{count:.1f}\n"
+        f"{site + 1},{2001 + year},{count:.0f}\n"
         for site, series in enumerate(counts)
         for year, count in enumerate(series)
     ]
