@@ -52,7 +52,7 @@ def _remarks(result: Ranking) -> list[Item]:
     sentences = []
     if any(best != worst for best, worst in figures.rank_ranges(result)):
         sentences.append(tr("A rank such as 2–5 gives the places that the errors allow."))
-    factor = result.scenario.value("scale.capacity")
+    factor = result.scenario.scale.get("capacity", 1.0)
     if factor != 1:
         text = tr(
             "Each capacity is the one that you gave times {factor}, a common factor that a fit adjusts.",
