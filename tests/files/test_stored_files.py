@@ -51,3 +51,12 @@ def test_a_stored_ranking_still_opens_and_draws():
     assert stored["labels"].values.tolist() == again.labels
     assert stored["without"].values == pytest.approx(again.without)
     assert "São João" in str(mp.plot(stored).to_dict())
+
+
+def test_a_downloaded_script_still_draws_its_figure(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    script = {}
+    exec((FROZEN / "script-1.txt").read_text(), script)
+    assert script["results"]["sweep"]["transverse"].shape == (16, 16)
+    (figure,) = tmp_path.glob("*-map.pdf")
+    assert figure.read_bytes().startswith(b"%PDF")

@@ -326,7 +326,7 @@ def fit(
         free = usual_paths(scenario, survey, engine)
         first_notices.append(
             tr(
-                "The fit estimated these parameters, and held the others fixed: {paths}.",
+                "The fit estimated {paths}. It held every other parameter fixed.",
                 paths=", ".join(free),
             )
         )
