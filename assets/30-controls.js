@@ -258,10 +258,23 @@
   }
 
   // A phone's sheet shows only a few rows, and one of them should be a slider of a rate.
+  // Once the reader has used the sheet, it stays where they leave it.
+  let sheetIsUsed = false;
   function revealFirstSlider() {
-    if (!PHONE.matches || root.classList.contains("teaching") || document.querySelector("aside").scrollTop) return;
+    if (!PHONE.matches || sheetIsUsed || root.classList.contains("teaching")) return;
     const rate = byId("controls").querySelector('.field-slider[data-field*=".local."]');
     (rate ?? byId("controls").querySelector(".field-slider"))?.scrollIntoView({ block: "nearest" });
+  }
+
+  function watchSheet() {
+    for (const use of ["pointerdown", "wheel", "focusin"]) {
+      document.querySelector("aside").addEventListener(use, () => (sheetIsUsed = true), { passive: true });
+    }
+    new MutationObserver(revealFirstSlider).observe(byId("controls"), { childList: true, subtree: true });
+    PHONE.addEventListener("change", () => {
+      revealFirstSlider();
+      byId("lesson").querySelector(".badge")?.scrollIntoView({ block: "nearest" });
+    });
   }
 
   page.startControls = function () {
@@ -284,8 +297,7 @@
     });
     const resizing = new ResizeObserver(page.checkSize);
     for (const part of [byId("plot"), document.querySelector("main")]) resizing.observe(part);
-    new MutationObserver(revealFirstSlider).observe(byId("controls"), { childList: true, subtree: true });
-    PHONE.addEventListener("change", revealFirstSlider);
+    watchSheet();
     watchClicks();
     watchSliders();
   };

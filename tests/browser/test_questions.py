@@ -76,9 +76,7 @@ def test_a_keyboard_removes_a_link_and_chooses_a_reserve(page):
     page.find("#listing [data-focus=next]").send_keys(Keys.ENTER)
     page.until(lambda: "What a budget buys" in page.titles)
     page.find("#options [role=slider]").send_keys(Keys.LEFT)
-    page.until(
-        lambda: page.headline.startswith("For a budget of 5,") and "(5 in all)" in page.headline
-    )
+    page.until(lambda: page.headline == "For a budget of 5, keep 5 patches of 12")
     page.rest()
     left_out = names(page)[-1]
     page.all("#listing input")[-1].send_keys(Keys.SPACE)

@@ -40,14 +40,22 @@ def _named(result: Reserve, sites: Bools) -> str:
     return abridged(list(map(site_label, names)), _MOST_IN_A_SENTENCE)
 
 
+def _verdict(result: Reserve, point: CurvePoint, budget: float) -> str:
+    """A few patches are named, and more are counted."""
+    if len(point.sites) > _MOST_IN_A_SENTENCE:
+        return tr(
+            "For a budget of {budget}, keep {count} patches of {patches}",
+            budget=amount(budget),
+            count=len(point.sites),
+            patches=result.removed.count(False),
+        )
+    names = _named(result, np.isin(result.labels, point.sites))
+    return tr("For a budget of {budget}, keep {names}", budget=amount(budget), names=names)
+
+
 def headline(result: Reserve, budget: float) -> tuple[str, str]:
     """The patches of the reserve, and the sentence with its value."""
     point = point_for(result, budget)
-    verdict = tr(
-        "For a budget of {budget}, keep {names}",
-        budget=amount(budget),
-        names=_named(result, np.isin(result.labels, point.sites)),
-    )
     detail = tr(
         "{measure}: {value} with only this reserve, and {baseline} with every patch. It costs {cost}.",
         measure=measure_name(result),
@@ -55,7 +63,7 @@ def headline(result: Reserve, budget: float) -> tuple[str, str]:
         baseline=measure_in_words(result, result.baseline, result.baseline_error),
         cost=amount(point.cost),
     )
-    return verdict, detail
+    return _verdict(result, point, budget), detail
 
 
 def how_it_was_found(result: Reserve) -> str:
@@ -163,7 +171,7 @@ def map_and_curve(result: Reserve, budget: float) -> Chart:
     panels = [reserve_map(result, budget), curve_panel(result, budget)]
     width, height = (np.ptp(axis.range or 0) for axis in (panels[0].x, panels[0].y))
     if width > _WIDE * height:
-        return Chart(panels, [[0], [1]], heights=[2, 1])
+        return Chart(panels, [[0], [1]], heights=[5, 3])
     return Chart.grid(panels)
 
 
